@@ -1,0 +1,84 @@
+"""What every result shares: it cannot be changed, and it shows as a table."""
+
+import html
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, NoReturn
+
+import numpy as np
+
+from queueing._checks import is_symbolic
+
+_SHOWN = 8  # entries of a long array or mapping
+
+
+class FrozenDict(dict[Any, Any]):
+    """A dict that cannot be changed. Unlike a mapping proxy, it pickles."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("this mapping cannot be changed; copy it with dict(...) first")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+
+def freeze(value: Any) -> Any:
+    """The value, read-only if it is an array or a dict, and a Python number if it is a NumPy one."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    return FrozenDict(value) if type(value) is dict else value
+
+
+def assign(instance: object, **values: Any) -> None:
+    """Set fields of a frozen dataclass while it is being built."""
+    for name, value in values.items():
+        object.__setattr__(instance, name, freeze(value))
+
+
+def describe(value: Any) -> str:
+    """A short text for a value, with the six digits that hold on any processor."""
+    if isinstance(value, Mapping):
+        shown = [f"{key}: {describe(value[key])}" for key in list(value)[:_SHOWN]]
+    elif isinstance(value, np.ndarray | list | tuple):
+        shown = [describe(entry) for entry in value[:_SHOWN]]
+    elif isinstance(value, float):
+        return f"{value:.6g}"
+    elif is_symbolic(value) and len(value.atoms()) > 60:
+        return "a long SymPy expression"
+    else:
+        try:
+            return str(value)
+        except ValueError:  # Python refuses to print an integer of thousands of digits
+            return "an exact number of thousands of digits"
+    if len(value) > _SHOWN:
+        shown.append(f"… ({len(value)} in all)")
+    return ("{{{}}}" if isinstance(value, Mapping) else "[{}]").format(", ".join(shown))
+
+
+class Result:
+    """Base of the frozen dataclasses that `solve()` returns. Fields with repr=False stay out of the table."""
+
+    def __post_init__(self: Any) -> None:
+        assign(self, **{field.name: getattr(self, field.name) for field in fields(self)})
+
+    def _rows(self: Any) -> list[tuple[str, str]]:
+        values = [(field.name, getattr(self, field.name)) for field in fields(self) if field.repr]
+        return [(name, describe(value)) for name, value in values if value is not None]
+
+    def __repr__(self) -> str:
+        rows = self._rows()
+        width = max(len(name) for name, _ in rows)
+        return "\n".join([type(self).__name__, *(f"  {name:<{width}}  {text}" for name, text in rows)])
+
+    def _repr_html_(self) -> str:
+        # MathJax skips <code>, so a dollar sign in a node's name stays a dollar sign.
+        left = 'style="text-align: left"'
+        body = "".join(
+            f"<tr><th {left}>{name}</th><td {left}><code>{html.escape(text)}</code></td></tr>"
+            for name, text in self._rows()
+        )
+        return f'<table class="queueing-result"><tbody>{body}</tbody></table>'

@@ -1,0 +1,18 @@
+"""How the book looks: plot style, diagrams, tables, and printed values set beside computed ones."""
+
+from queueing.display._diagrams import draw_graph, draw_ring
+from queueing.display._replication import Replication, agrees
+from queueing.display._style import COLORS, use_style
+from queueing.display._text import equations, table, timed
+
+__all__ = [
+    "COLORS",
+    "Replication",
+    "agrees",
+    "draw_graph",
+    "draw_ring",
+    "equations",
+    "table",
+    "timed",
+    "use_style",
+]

@@ -1,0 +1,1 @@
+"""Markov chains, with no word of queues."""

@@ -1,0 +1,68 @@
+"""Independent replications of any model."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from queueing import _checks
+from queueing._progress import progress
+from queueing.overflow import OverflowNetwork
+from queueing.simulation import _overflow
+from queueing.simulation._estimates import SimulationResult
+
+_SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResult]]] = {
+    OverflowNetwork: (_overflow.replicate, _overflow.OverflowSimulation),
+}
+
+
+def simulate(
+    model: Any,
+    horizon: float = 10_000,
+    replications: int = 10,
+    seed: int = 0,
+    executor: Executor | None = None,
+    *,
+    warmup: float | None = None,
+) -> SimulationResult:
+    """Estimate a model's steady state by simulation, with 95% confidence intervals.
+
+    Parameters
+    ----------
+    model
+        Any model that has `solve()`. The solver's size limits do not apply.
+    horizon
+        The model time that each replication observes, after its warm-up.
+    replications
+        How many independent runs. The intervals come from their spread, so at least 2.
+    seed
+        Each replication gets its own stream from this seed, so the result does not depend on the executor.
+    executor
+        Where to run the replications. By default they run in this process.
+    warmup
+        The model time to discard at the start of each replication. By default a tenth of the horizon.
+
+    Examples
+    --------
+    >>> loss = simulate(OverflowNetwork.ring(4), horizon=1000).loss_probability
+    >>> loss.low < 32 / 95 < loss.high
+    True
+    """
+    simulator = next((pair for kind, pair in _SIMULATORS.items() if isinstance(model, kind)), None)
+    if simulator is None:
+        raise _checks.refusal("model", model, "one of " + ", ".join(kind.__name__ for kind in _SIMULATORS))
+    horizon = _checks.real("horizon", horizon, positive=True)
+    warmup = horizon / 10 if warmup is None else _checks.real("warmup", warmup)
+    if warmup + horizon == warmup:
+        raise _checks.refusal("horizon", horizon, f"more than a rounding error of the warmup, {warmup}")
+    replications = _checks.count("replications", replications, minimum=2)
+    streams = np.random.default_rng(_checks.count("seed", seed)).spawn(replications)
+    if executor is not None and not isinstance(executor, Executor):
+        raise _checks.refusal("executor", executor, "a concurrent.futures.Executor or None")
+
+    replicate, result = simulator
+    run = partial(replicate, model, warmup, horizon)
+    runs = map(run, streams) if executor is None else executor.map(run, streams)
+    return result(model, list(progress(runs, "replications", total=replications)))
