@@ -1,0 +1,1 @@
+"""Speed and memory, measured against fair baselines in one run."""
