@@ -26,6 +26,7 @@ notebooks: $(READY)
 		--ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
 
 bench: $(READY)
+	$(BIN)/pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks $(ONLY)
 
 pins:

@@ -4,9 +4,12 @@ parts:
   - caption: Chapters
     chapters:
       - file: book/chapters/overflow
+      - file: book/chapters/networks
   - caption: Further
     chapters:
       - file: book/further/ring_conjecture
+      - file: book/further/network_extensions
+      - file: book/further/lost_digits
   - caption: Reference
     chapters:
       - file: book/reference/package

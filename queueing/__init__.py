@@ -1,17 +1,34 @@
 """The algorithms behind an executable book on queueing theory."""
 
+from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType
 from queueing.errors import ConvergenceError, ModelError, TooLargeError, UnstableError
+from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
 from queueing.overflow import OverflowNetwork, OverflowResult
 from queueing.simulation import Estimate, SimulationResult, simulate
+from queueing.stations import MG1, MMc, MMcResult, StationResult, erlang_b, erlang_c
 
 __all__ = [
+    "MG1",
     "ConvergenceError",
+    "Deterministic",
+    "Erlang",
     "Estimate",
+    "Exponential",
+    "LossNetwork",
+    "LossResult",
+    "MMc",
+    "MMcResult",
     "ModelError",
+    "Network",
+    "NetworkResult",
     "OverflowNetwork",
     "OverflowResult",
+    "PhaseType",
     "SimulationResult",
+    "StationResult",
     "TooLargeError",
     "UnstableError",
+    "erlang_b",
+    "erlang_c",
     "simulate",
 ]

@@ -3,16 +3,20 @@
 import math
 import reprlib
 import sys
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from queueing._types import Number
+from queueing._types import Array, Number
 from queueing.errors import ModelError
+
+T = TypeVar("T")
+#: How far from 1 rounding, even in single precision, can take a sum of probabilities.
+SUM_TOLERANCE = 2e-7
 
 
 def refusal(name: str, value: object, need: str) -> ModelError:
@@ -29,6 +33,8 @@ def is_symbolic(value: object) -> bool:
 
 def _as_float(value: Any) -> float:
     """The value as a float, or NaN if it is not a real number in a float's range."""
+    if type(value) is float:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or is_symbolic(value)):
@@ -45,6 +51,21 @@ def real(name: str, value: object, *, positive: bool = False) -> float:
     if not math.isfinite(result) or result < 0 or (positive and result == 0):
         raise refusal(name, value, "a finite number " + ("above 0" if positive else "of at least 0"))
     return result + 0.0  # -0.0 becomes 0.0
+
+
+def signed(name: str, value: object) -> float:
+    """A finite float of either sign."""
+    if not math.isfinite(result := _as_float(value)):
+        raise refusal(name, value, "a finite number")
+    return result
+
+
+def probabilities(name: str, value: object) -> tuple[float, ...]:
+    """Floats that sum to 1. A sum that is off by rounding is put right."""
+    entries = each(name, value, real)
+    if abs((total := math.fsum(entries)) - 1) > SUM_TOLERANCE:
+        raise ModelError(f"the entries of {name} sum to {total:.9g}; they must sum to 1")
+    return tuple(entry / total for entry in entries)
 
 
 def number(name: str, value: Any, *, positive: bool = False) -> Number:
@@ -83,3 +104,65 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise refusal(name, value, "one of " + ", ".join(map(repr, options)))
     return value
+
+
+def count_or_unlimited(name: str, value: Any, *, minimum: int = 0) -> float:
+    """An int as from `count`, or math.inf."""
+    result = _as_float(value)
+    if result == math.inf:
+        return math.inf
+    if not result.is_integer() or result < minimum:
+        raise refusal(name, value, f"a whole number of at least {minimum}, or math.inf")
+    return int(value)
+
+
+def index(name: str, value: Any, size: int, of: str) -> int:
+    """The number of one of `size` stations, classes or the like."""
+    result = _as_float(value)
+    if not (result.is_integer() and 0 <= result < size):
+        raise refusal(name, value, f"a {of}'s number, from 0 to {size - 1}")
+    return int(result)
+
+
+def magnitude(size: int) -> str:
+    """A count for an error message. It may have thousands of digits."""
+    return f"{size:,}" if size < 10**15 else f"about 1e{math.log10(size):.0f}"
+
+
+def is_listing(value: object) -> bool:
+    """Whether this holds several values, as opposed to being one."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+
+
+def each(name: str, value: Any, check: Callable[[str, Any], T]) -> tuple[T, ...]:
+    """The checked entries of a list that is not empty."""
+    entries = items(name, value)
+    if not entries:
+        raise ModelError(f"{name} is empty; it must have at least one entry")
+    return tuple(check(f"{name}[{i}]", entry) for i, entry in enumerate(entries))
+
+
+def matching(name: str, value: Any, check: Callable[[str, Any], T], size: int, per: str) -> tuple[T, ...]:
+    """The checked entries of a list that must have one entry per station, class or the like."""
+    entries = each(name, value, check)
+    if len(entries) != size:
+        raise ModelError(f"{name} has length {len(entries)}; it must have {size} entries, one per {per}")
+    return entries
+
+
+def array(name: str, value: Any, check: Callable[[str, Any], Any] = number) -> Array:
+    """Nested lists as a new object array of checked entries."""
+
+    def nested(label: str, part: Any) -> tuple[tuple[int, ...], list[Any]]:
+        if hasattr(part, "tolist") and not hasattr(part, "to_numpy"):
+            part = part.tolist()  # NumPy arrays and SymPy matrices
+        if not is_listing(part):
+            return (), [check(label, part)]
+        shapes, entries = zip(*each(label, part, nested), strict=True)
+        for i, shape in enumerate(shapes):
+            if shape != shapes[0]:
+                raise ModelError(f"{label}[{i}] has shape {shape}; it must have the shape of {label}[0], {shapes[0]}")
+        return (len(shapes), *shapes[0]), [entry for row in entries for entry in row]
+
+    shape, entries = nested(name, value)
+    return np.fromiter(entries, dtype=object).reshape(shape)

@@ -1,6 +1,6 @@
 """How the book looks: plot style, diagrams, tables, and printed values set beside computed ones."""
 
-from queueing.display._diagrams import draw_graph, draw_ring
+from queueing.display._diagrams import draw_arrow, draw_graph, draw_ring, draw_station
 from queueing.display._replication import Replication, agrees
 from queueing.display._style import COLORS, use_style
 from queueing.display._text import equations, table, timed
@@ -9,8 +9,10 @@ __all__ = [
     "COLORS",
     "Replication",
     "agrees",
+    "draw_arrow",
     "draw_graph",
     "draw_ring",
+    "draw_station",
     "equations",
     "table",
     "timed",

@@ -1,11 +1,14 @@
 """Small diagrams that the chapters share."""
 
+import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Circle, Rectangle
 
 from queueing.display._style import COLORS, INK
 
@@ -38,3 +41,31 @@ def draw_ring(axes: Axes, state: Sequence[int], *, title: str = "", size: float 
     """Draw a state of a ring as a necklace: a filled bead for each 1."""
     busy = [node for node, value in enumerate(state) if value]
     draw_graph(axes, nx.cycle_graph(len(state)), busy=busy, title=title, size=size)
+
+
+def draw_station(
+    axes: Axes, x: float, y: float = 0, *, label: str = "", servers: int = 1, busy: int = 0, waiting: int | None = 0
+) -> None:
+    """Draw a queue from x − 1 to x, and its servers from x to x + 0.5. With `waiting=None` there is no queue."""
+    line: dict[str, Any] = {"color": INK, "linestyle": "-", "linewidth": 1}
+    if waiting is not None:
+        axes.plot([x - 1, x, x, x - 1], [y + 0.22, y + 0.22, y - 0.22, y - 0.22], **line)
+        for place in range(3):
+            fill = COLORS[0] if place < waiting else "white"
+            axes.add_patch(Rectangle((x - 0.25 * (place + 1), y - 0.22), 0.25, 0.44, facecolor=fill, edgecolor=INK))
+    for server in range(servers):
+        centre = x + 0.27, y + 0.5 * ((servers - 1) / 2 - server)
+        axes.add_patch(Circle(centre, 0.22, facecolor=COLORS[0] if server < busy else "white", edgecolor=INK))
+    axes.text(x + (0.27 if waiting is None else -0.25), y + 0.25 * servers + 0.1, label, ha="center", va="bottom")
+    axes.set(aspect="equal")
+    axes.set_axis_off()
+
+
+def draw_arrow(axes: Axes, *points: tuple[float, float], label: str = "") -> None:
+    """Draw an arrow through the points, with its label under the longest stretch."""
+    axes.plot(*zip(*points, strict=True), color=INK, linestyle="-", linewidth=1)
+    axes.annotate(
+        "", points[-1], points[-2], arrowprops={"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0}
+    )
+    (x0, y0), (x1, y1) = max(pairwise(points), key=lambda ends: math.dist(*ends))
+    axes.annotate(label, ((x0 + x1) / 2, (y0 + y1) / 2), (0, -4), textcoords="offset points", ha="center", va="top")

@@ -10,6 +10,7 @@ from scipy import sparse
 from queueing._progress import progress
 from queueing._types import Array, Floats, Integers
 from queueing.errors import ConvergenceError
+from queueing.markov._stationary import birth_death
 
 _AIM = 1e-15
 _TOLERANCE = 1e-12
@@ -96,15 +97,6 @@ def solve_ladder(chain: Ladder, parameter: float) -> tuple[Floats, int, float]:
     downward = np.array([fall * (within[k] * falling[k]).sum() for k in range(1, top + 1)])
     masses = birth_death(upward, downward)
     return np.concatenate([mass * part for mass, part in zip(masses, within, strict=True)]), sweeps, residual
-
-
-def birth_death(births: Floats, deaths: Floats) -> Floats:
-    """The distribution with p[k] births[k] = p[k + 1] deaths[k], multiplied outward from its mode."""
-    with np.errstate(divide="ignore"):
-        mode = int(np.argmax(np.append(0, np.cumsum(np.log(births) - np.log(deaths)))))
-    below = np.cumprod((deaths[:mode] / births[:mode])[::-1])[::-1]
-    weights = np.concatenate([below, [1.0], np.cumprod(births[mode:] / deaths[mode:])])
-    return np.asarray(weights / weights.sum())
 
 
 def _inflow(steps: Steps, targets: int, sources: int) -> sparse.csr_array:

@@ -10,7 +10,7 @@ from queueing.errors import TooLargeError
 from queueing.overflow import OverflowNetwork
 from queueing.overflow._model import read_state
 from queueing.simulation._estimates import Estimate, Ratio, SimulationResult
-from queueing.simulation._tools import Occupancy, area, check_length, numeric, stream
+from queueing.simulation._tools import Occupancy, after, area, check_length, numeric, observe, stream
 
 _MOST_NODES_WITH_STATES = 16
 
@@ -48,10 +48,16 @@ def replicate(model: OverflowNetwork, warmup: float, horizon: float, random: np.
         if size <= _MOST_NODES_WITH_STATES:
             states.set(tuple(busy))
 
-    def leave(service: simpy.Event) -> None:
+    def leave(node: int) -> None:
         nonlocal completed
         completed += 1
-        mark(service.value, 0)  # type: ignore[arg-type]
+        mark(node, 0)
+
+    def reset() -> None:
+        nonlocal arrived, lost, completed
+        arrived, lost, completed = [0] * size, [0] * size, 0
+        customers.collect()
+        states.collect()
 
     def arrivals() -> Generator[simpy.Event, Any, None]:
         while True:
@@ -65,16 +71,11 @@ def replicate(model: OverflowNetwork, warmup: float, horizon: float, random: np.
                     continue
                 node = idle[int(next(uniform) * len(idle))]
             mark(node, 1)
-            clock.timeout(next(exponential), node).callbacks.append(leave)
+            after(clock, next(exponential), leave, node)
 
     if load > 0:
         clock.process(arrivals())
-    if warmup > 0:
-        clock.run(until=warmup)
-    arrived, lost, completed = [0] * size, [0] * size, 0
-    customers.collect()
-    states.collect()
-    clock.run(until=warmup + horizon)
+    observe(clock, warmup, horizon, reset)
 
     in_service = area(customers.collect())
     offered = arrived if load > 0 else [1] * size  # with no load nobody is lost, and that is certain

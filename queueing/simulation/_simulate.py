@@ -9,12 +9,18 @@ import numpy as np
 
 from queueing import _checks
 from queueing._progress import progress
+from queueing.networks import LossNetwork, Network
 from queueing.overflow import OverflowNetwork
-from queueing.simulation import _overflow
+from queueing.simulation import _loss, _network, _overflow, _station
 from queueing.simulation._estimates import SimulationResult
+from queueing.stations import MG1, MMc
 
 _SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResult]]] = {
     OverflowNetwork: (_overflow.replicate, _overflow.OverflowSimulation),
+    MMc: (_station.replicate, _station.StationSimulation),
+    MG1: (_station.replicate, _station.StationSimulation),
+    Network: (_network.replicate, _network.NetworkSimulation),
+    LossNetwork: (_loss.replicate, SimulationResult),
 }
 
 
@@ -61,6 +67,9 @@ def simulate(
     streams = np.random.default_rng(_checks.count("seed", seed)).spawn(replications)
     if executor is not None and not isinstance(executor, Executor):
         raise _checks.refusal("executor", executor, "a concurrent.futures.Executor or None")
+
+    if hasattr(model, "_require_steady_state"):
+        model._require_steady_state()
 
     replicate, result = simulator
     run = partial(replicate, model, warmup, horizon)

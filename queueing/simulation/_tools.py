@@ -35,6 +35,24 @@ def check_length(events: float) -> None:
         )
 
 
+def observe(clock: simpy.Environment, warmup: float, horizon: float, reset: Callable[[], None]) -> None:
+    """Run the warm-up, forget what was counted, and run the horizon."""
+    if warmup > 0:
+        clock.run(until=warmup)
+    reset()
+    clock.run(until=warmup + horizon)
+
+
+def after(clock: simpy.Environment, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+    """Schedule one call."""
+    clock.timeout(delay).callbacks.append(lambda _: action(*arguments))
+
+
+def histogram(times: dict[int, float]) -> list[float]:
+    """Times by count, as a list from 0 up."""
+    return [times.get(n, 0.0) for n in range(max(times) + 1)]
+
+
 class Occupancy:
     """How long a changing value has spent at each of its values."""
 

@@ -1,0 +1,7 @@
+"""Product-form networks of queues, and loss networks."""
+
+from queueing.networks._loss import LossNetwork, LossResult
+from queueing.networks._model import Network
+from queueing.networks._result import NetworkResult
+
+__all__ = ["LossNetwork", "LossResult", "Network", "NetworkResult"]

@@ -1,0 +1,107 @@
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+
+from queueing import Erlang, ModelError, Network, TooLargeError, UnstableError
+from tests.oracles import close
+
+CYCLE = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
+CLOSED = {"service_rates": [1, 2, 3], "routing": CYCLE, "customers": 4}
+OPEN = {"customers": None, "arrival_rates": [0.5, 0, 0]}
+TWO = {"service_rates": [[1, 2, 3], [1, 2, 4]], "customers": [1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"routing": [[0, 1, 0], [0, 0, 1], [0.33, 0.33, 0.33]]}, "row 2 sums to 0.99"),
+        ({"routing": [[0, 1, 0], [0, 0, 1], [0, 0, 0]]}, "row 2 sums to 0"),
+        ({"routing": [[0, 1, 0], [0, 1.5, -0.5], [1, 0, 0]]}, r"routing\[1\]\[2\] is -0.5"),
+        ({"routing": [[0, 1, 0], [1, 0, 0], [0, 0, 1]]}, "pieces: station 0 and station 2"),
+        ({"routing": [[0, 1], [1, 0]]}, "routing has shape"),
+        ({"routing": [[0, 1, 0], [1, 0], [1, 0, 0]]}, r"routing\[1\] has shape"),
+        ({"routing": np.zeros((3, 3))}, "all zeros"),
+        ({"routing": None}, "exactly one of routing"),
+        ({"visits": [1, 1, 1]}, "routing and visits"),
+        ({"routing": None, "visits": [0, 0, 0]}, "all zeros for class 0"),
+        ({"routing": None, "routes": [0, 3]}, r"routes\[1\] is 3"),
+        ({"service_rates": [1, math.nan, 3]}, r"service_rates\[1\] is nan"),
+        ({"service_rates": [1, 0, 3]}, r"service_rates\[1\] is 0"),
+        ({"service_rates": []}, "empty"),
+        ({"service_rates": 3}, "service_rates has shape"),
+        ({"service_rates": None, "service_times": [1, Erlang(2, 1), 1]}, "station 1 has no product form"),
+        ({"servers": [1, 0, 1]}, r"servers\[1\] is 0"),
+        ({"servers": [1, 1]}, "one per station"),
+        ({"discipline": "random"}, "discipline is"),
+        ({"speeds": {3: [1]}}, "key of speeds is 3"),
+        ({"speeds": {0: [1, 0]}}, r"speeds\[0\]\[1\] is 0"),
+        ({"speeds": {0: [1]}, "servers": 2}, "station 0 has speeds"),
+        ({"customers": 2.5}, "customers is 2.5"),
+        ({"customers": None}, "both missing"),
+        ({"arrival_rates": [1, 0, 0]}, "class 0 has both"),
+        ({"arrival_speeds": [1, 0]}, "needs an open class"),
+        (OPEN, "station 0 can never leave"),
+        (OPEN | {"routing": [[0.6, 0.6, 0], [0, 0, 0], [0, 0, 0]]}, "row 0 sums to 1.2"),
+        (OPEN | {"arrival_rates": 1}, "arrival_rates has shape"),
+        (TWO, "station 2 serves class 0 and class 1"),
+        (TWO | {"discipline": "lcfs-pr", "servers": 2}, "station 2 serves"),
+        (TWO | {"customers": 2}, "customers is 2"),
+        (TWO | {"routing": [CYCLE, np.array(CYCLE) / 2]}, "row 0 of class 1 sums to 0.5"),
+    ],
+)
+def test_refusals_name_their_cause(changes, cause):
+    with pytest.raises(ModelError, match=cause):
+        Network(**CLOSED | changes).solve()
+
+
+@pytest.mark.parametrize("rate", [0.3, 0.4])
+def test_overload_names_the_station_and_its_load(rate):
+    with pytest.raises(UnstableError, match="station 1 has load 1"):
+        Network(service_rates=[1, 0.1], servers=3, routing=[[0, 1], [0, 0]], arrival_rates=[rate, 0]).solve()
+
+
+@pytest.mark.parametrize("method", ["auto", "mva"])
+def test_a_huge_lattice_points_to_the_approximation(method):
+    with pytest.raises(TooLargeError, match="schweitzer"):
+        Network.cyclic(service_rates=np.ones((10, 5)), customers=[100] * 10).solve(method)
+
+
+def test_what_a_method_cannot_do():
+    with pytest.raises(TooLargeError, match="convolution"):
+        Network.cyclic(service_rates=np.ones(20), customers=100).solve("enumerate")
+    with pytest.raises(ModelError, match="means only"):
+        Network(**CLOSED).solve("schweitzer").marginal(0)
+    with pytest.raises(ModelError, match="state has shape"):
+        Network(**CLOSED).solve().probability([4, 0])
+    with pytest.raises(TooLargeError, match="up_to"):
+        Network(service_rates=[1], visits=[1], arrival_rates=1 - 1e-9).solve().marginal(0)
+
+
+def test_rows_that_sum_to_one_up_to_rounding():
+    for third in (1 / 3, np.float32(1 / 3), 0.3333333333):
+        result = Network(**CLOSED | {"routing": np.full((3, 3), third)}).solve()
+        assert result.throughput == close(Network(**CLOSED).solve().throughput, 1e-14)
+
+
+@pytest.mark.parametrize("method", ["auto", "enumerate", "mva", "schweitzer"])
+def test_no_customers_one_station_and_stations_never_visited(method):
+    empty = Network(**CLOSED | {"customers": 0}).solve(method)
+    assert empty.throughput.tolist() == empty.mean_response_time.tolist() == [0, 0, 0]
+    assert (empty.probability([0, 0, 0]), empty.probability([1, 0, 0]), empty.marginal(1).tolist()) == (1, 0, [1])
+    assert Network.cyclic(service_rates=[2], customers=3).solve(method).throughput == close([2], 1e-14)
+    for row in ([0, 0, 0], [0, 1, 0]):
+        result = Network(service_rates=[5, 1, 1], routing=[row, [0, 0, 1], [0, 1, 0]], customers=4).solve(method)
+        assert result.mean_customers == close([0, 2, 2], 1e-14)
+    skipping = Network(service_times=[[1, 0], [1, 2]], visits=[[1, 0], [1, 1]], customers=[2, 0]).solve(method)
+    assert skipping.mean_customers == close(np.array([[2, 0], [0, 0]]), 1e-14)
+
+
+def test_inputs_are_copied_and_the_model_can_be_varied():
+    rates = np.array([1.0, 2, 3])
+    model = Network(**CLOSED | {"service_rates": rates, "customers": np.float64(4)})
+    rates[0] = 9
+    assert dataclasses.replace(model, customers=1).solve().throughput == close([6 / 11] * 3, 1e-14)
+    with pytest.raises(ValueError, match="read-only"):
+        model.solve().throughput[0] = 0
