@@ -160,14 +160,16 @@ class _Frozen(_Duration):
 
     @property
     def variance(self) -> float:
-        return float(self.law.var())
+        variance = float(self.law.var())
+        # Where the variance is infinite, some of SciPy's formulas give NaN or a negative number.
+        return variance if variance >= -1e-12 * self.mean**2 else math.inf
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         return np.asarray(self.law.rvs(size=size, random_state=random), dtype=float)
 
 
 def _is_duration(value: object) -> bool:
-    return isinstance(value, _Duration) or all(hasattr(value, name) for name in ("dist", "rvs", "support"))
+    return isinstance(value, _Duration) or all(hasattr(value, name) for name in ("rvs", "support"))
 
 
 def _duration(name: str, value: Any) -> _Duration:
@@ -177,13 +179,17 @@ def _duration(name: str, value: Any) -> _Duration:
     if not _is_duration(value):
         need = "a distribution, such as Exponential(mean=...), Deterministic(...) or a frozen one from scipy.stats"
         raise _checks.refusal(name, value, need)
+    if not hasattr(value, "dist"):  # rv_histogram and rv_discrete(values=...) need no parameters
+        if value.numargs:
+            raise ModelError(f"{name} is not frozen; give it its parameters, as in scipy.stats.gamma(2, scale=3)")
+        value = value.freeze()
     lowest = value.support()[0]
     if np.ndim(lowest) or math.isnan(lowest):
         raise ModelError(f"{name} is a {value.dist.name} with invalid parameters; it must be one distribution")
     if lowest < 0:
         raise ModelError(f"{name} takes negative values, down to {lowest}; a duration must lie in [0, ∞)")
-    if not math.isfinite(mean := float(value.mean())):
-        raise ModelError(f"{name} has mean {mean}; a duration must have a finite mean")
+    if not lowest <= (mean := float(value.mean())) < math.inf:
+        raise ModelError(f"{name} has no finite mean; a duration must have one")
     if value.dist.name == "expon" and lowest == 0:
         return Exponential(mean)
     return _Frozen(value, mean)

@@ -73,6 +73,11 @@ def test_erlangs_formulas():
     assert (erlang_b(servers=0, offered_load=1), erlang_b(servers=2, offered_load=0)) == (1, 0)
 
 
+def test_measured_service_times():
+    service = stats.rv_discrete(values=([1, 3], [0.5, 0.5]))
+    assert MG1(arrival_rate=0.25, service=service).solve().mean_waiting_time == close(1.25, 1e-14)
+
+
 def test_mg1_matches_a_chain_of_phases():
     def moves(work):  # each customer brings three phases
         return [(work + 3, 0.4 * (work < 300)), (work - 1, 3.0 * (work > 0))]
@@ -104,6 +109,8 @@ def test_samples_have_the_stated_moments(duration):
         (lambda: MG1(arrival_rate=0.1, service=stats.norm(5)), ModelError, "negative"),
         (lambda: MG1(arrival_rate=0.1, service=stats.pareto(0.9)), ModelError, "finite mean"),
         (lambda: MG1(arrival_rate=0.1, service=stats.pareto(1.5)).solve(), ModelError, "variance"),
+        (lambda: MG1(arrival_rate=0.1, service=stats.invweibull(1.5)).solve(), ModelError, "variance"),
+        (lambda: MG1(arrival_rate=0.1, service=stats.gamma), ModelError, "not frozen"),
         (lambda: Erlang(phases=0, mean=1), ModelError, "phases is 0"),
         (lambda: PhaseType([0.5, 0.4], -np.eye(2)), ModelError, "initial sum to 0.9"),
         (lambda: PhaseType([1, 0], [[-1, 2], [0, -1]]), ModelError, r"subgenerator\[0\]"),

@@ -189,6 +189,8 @@ class Network:
         if name == "routes":
             read = partial(_checks.each, check=partial(_checks.index, size=size, of="station"))
             several = len(shape) == 2
+            if not several and any(map(_checks.is_listing, _checks.items(name, self.routes))):
+                raise ModelError("routes has a list for each class; the service must then have a row for each class")
             routes = (
                 _checks.matching(name, self.routes, read, shape[0], "class") if several else read(name, self.routes)
             )

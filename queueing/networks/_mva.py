@@ -81,20 +81,22 @@ def _recursion(numbers: Arithmetic, stations: list[Station], populations: list[i
 def solve_by_schweitzer(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
     """Assume that removing a customer shrinks its own chain's queues in proportion, and iterate.
 
-    A station whose speed varies stands in as a queue at its last speed followed by a delay, such that a lone
-    customer takes as long as it really would.
+    Where the speed varies, an arrival is served at the speed for the *mean* number that it finds.
     """
     if not numbers.rounded:
         raise ModelError('method is "schweitzer", an iteration that needs floats; use method="convolution"')
     demands, counts = np.array([station.demands for station in stations], dtype=float), np.array(populations, float)
-    alone = np.array([1 / float(speed(station.speeds, 1)) for station in stations])
-    queued = np.array([1 / float(station.speeds[-1]) if station.speeds else 0.0 for station in stations])
-    if np.any(queued > alone):
+    queues = np.array([station.speeds is not None for station in stations])[:, None]
+    speeds = np.array([[float(speed(station.speeds, 1))] * len(counts) for station in stations])
+    varying = {i: np.array(station.speeds, dtype=float) for i, station in enumerate(stations) if station.varies}
+    if any(np.any(np.diff(listed) < 0) for listed in varying.values()):
         raise ModelError('method is "schweitzer", which needs speeds that do not fall; use method="convolution"')
     means = demands / demands.sum(axis=0) * counts
     for iterations in progress(range(1, _MOST_ITERATIONS + 1), "iterations"):
         seen = means.sum(axis=1, keepdims=True) - means / counts
-        residence = demands * (alone[:, None] + queued[:, None] * seen)
+        for i, listed in varying.items():
+            speeds[i] = np.interp(seen[i], np.arange(len(listed)), listed)
+        residence = demands * (1 + queues * seen) / speeds
         throughputs = counts / residence.sum(axis=0)
         previous, means = means, throughputs * residence
         residual = float(np.max(np.abs(means - previous) / np.maximum(means, 1e-300)))

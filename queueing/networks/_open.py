@@ -48,8 +48,9 @@ class OpenStation:
             return self._demand
         if closed_marginal is not None:
             return self._demand * sum(p * (n + 1) / speed(self.speeds, n + 1) for n, p in enumerate(closed_marginal))
-        # Exact for a fixed speed or no closed customers; otherwise the stand-in of Schweitzer's method.
-        return self._demand * (1 / self.speeds[0] + closed_mean / self.speeds[-1])
+        # Exact for a fixed speed or no closed customers. Otherwise Schweitzer's method: the speed at the mean.
+        present = 1 if len(self.speeds) == 1 or closed_mean == 0 else round(closed_mean) + 1
+        return self._demand * (1 + closed_mean) / speed(self.speeds, present)
 
     def marginal(self, closed_marginal: Array, up_to: int | None) -> Array:
         """The distribution of the total number present, up to a count or until what is left is negligible."""

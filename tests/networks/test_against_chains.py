@@ -182,6 +182,8 @@ def test_schweitzer_is_close_and_reaches_past_the_limit():
     common = {"service_times": [[1, 2, 5], [2, 0.5, 9]], "servers": [1, 3, math.inf], "discipline": "ps"}
     model = Network.cyclic(customers=[20, 30], **common)
     assert model.solve("schweitzer").throughput == close(model.solve().throughput, 0.03)
+    roomy = Network.cyclic(service_times=[10, 1], servers=[math.inf, 32], customers=200)
+    assert roomy.solve("schweitzer").mean_response_time == close(roomy.solve().mean_response_time, 0.01)
     huge = Network.cyclic(customers=[10**6, 10**6], **common).solve("schweitzer")
     assert huge.mean_customers.sum(axis=1) == close([1e6, 1e6], 1e-12)
     assert huge.residual <= 1e-13 < huge.iterations
