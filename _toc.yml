@@ -5,11 +5,13 @@ parts:
     chapters:
       - file: book/chapters/overflow
       - file: book/chapters/networks
+      - file: book/chapters/multiserver
   - caption: Further
     chapters:
       - file: book/further/ring_conjecture
       - file: book/further/network_extensions
       - file: book/further/lost_digits
+      - file: book/further/sizing_a_cluster
   - caption: Reference
     chapters:
       - file: book/reference/package

@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["overflow", "networks"]
+NAMES = ["overflow", "networks", "multiserver"]
 
 
 def processor() -> str:

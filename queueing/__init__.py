@@ -2,6 +2,7 @@
 
 from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType
 from queueing.errors import ConvergenceError, ModelError, TooLargeError, UnstableError
+from queueing.multiserver import MultiserverJobs, MultiserverResult
 from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
 from queueing.overflow import OverflowNetwork, OverflowResult
 from queueing.simulation import Estimate, SimulationResult, simulate
@@ -19,6 +20,8 @@ __all__ = [
     "MMc",
     "MMcResult",
     "ModelError",
+    "MultiserverJobs",
+    "MultiserverResult",
     "Network",
     "NetworkResult",
     "OverflowNetwork",

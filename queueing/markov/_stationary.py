@@ -1,33 +1,209 @@
-"""Stationary distributions, found without subtraction."""
+"""Stationary distributions of any generator and of block-tridiagonal ones: the checks, and the choice of method."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from queueing._types import Array, Floats
+from queueing import _checks
+from queueing._results import assign
+from queueing._types import Floats, Integers
+from queueing.errors import ConvergenceError, ModelError, TooLargeError
+from queueing.markov._blocks import Blocks, LevelSolution, once_each, solve_by_elimination
+from queueing.markov._elimination import eliminate
+from queueing.markov._sweeps import solve_by_aggregation, solve_by_gauss_seidel
+
+METHODS = ["auto", "elimination", "aggregation", "gauss-seidel"]
+_MOST_DENSE = 3000
+#: Bounds on the sums of the squares (memory) and cubes (time) of the levels' sizes.
+_CHEAP, _AFFORDABLE = (1e8, 3e10), (3e8, 3e12)
 
 
-def birth_death(births: Floats, deaths: Floats) -> Floats:
-    """The distribution with p[k] births[k] = p[k + 1] deaths[k], multiplied outward from its mode."""
-    with np.errstate(divide="ignore"):
-        mode = int(np.argmax(np.append(0, np.cumsum(np.log(births) - np.log(deaths)))))
-    below = np.cumprod((deaths[:mode] / births[:mode])[::-1])[::-1]
-    weights = np.concatenate([below, [1.0], np.cumprod(births[mode:] / deaths[mode:])])
-    return np.asarray(weights / weights.sum())
+def solve_blocks(chain: Blocks, method: str = "auto", tolerance: float = 1e-12) -> LevelSolution:
+    """Eliminate if that is cheap. Otherwise iterate, and fall back on elimination if the iteration stalls."""
+    if method == "gauss-seidel":
+        return solve_by_gauss_seidel(chain, tolerance)
+    sizes = np.array(chain.sizes, dtype=float)
+    memory, work = sizes @ sizes, (sizes**3).sum()
+    affordable = memory <= _AFFORDABLE[0] and work <= _AFFORDABLE[1]
+    if method == "aggregation" or (method == "auto" and not affordable):
+        return solve_by_aggregation(chain, tolerance)
+    if not affordable:
+        raise TooLargeError(
+            f"elimination would store {memory:.1e} numbers and take {work:.1e} steps; the limits are "
+            f'{_AFFORDABLE[0]:.0e} and {_AFFORDABLE[1]:.0e}; use method="auto"'
+        )
+    if method == "auto" and (memory > _CHEAP[0] or work > _CHEAP[1]):
+        try:
+            return solve_by_aggregation(chain, tolerance, most_sweeps=200)
+        except ConvergenceError:
+            pass
+    with np.errstate(all="ignore"):
+        solution = solve_by_elimination(chain)
+    _require_finite(solution.vector)
+    return solution
 
 
-def eliminate(rates: Array) -> Array:
-    """The stationary vector of an irreducible chain, by Grassmann, Taksar and Heyman's elimination.
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class BlockTridiagonal:
+    """A continuous-time chain whose states fall into levels, and which moves at most one level at a time.
 
-    The diagonal is never read: a state's total rate is summed afresh from the rest of its row, so nothing
-    cancels. The entries may be floats or exact numbers. `rates` is overwritten.
+    Parameters
+    ----------
+    up, down
+        Lists of dense or sparse blocks of rates. `up[k]` leads from level k to k + 1, and `down[k]` from level
+        k + 1 to k. A block that is repeated is stored once.
+    within
+        The rates inside each level, if there are any. Their diagonals are ignored.
+
+    Examples
+    --------
+    >>> BlockTridiagonal(up=[[[1, 1]]], down=[[[2], [4]]]).solve().vector.round(4).tolist()
+    [0.5714, 0.2857, 0.1429]
     """
-    size = len(rates)
-    for k in range(size - 1, 0, -1):
-        rows, columns = np.flatnonzero(rates[:k, k] != 0), np.flatnonzero(rates[k, :k] != 0)
-        rates[rows, k] /= rates[k, columns].sum()
-        rates[np.ix_(rows, columns)] += np.outer(rates[rows, k], rates[k, columns])
-    weights = np.ones(size, dtype=rates.dtype)
-    for k in range(1, size):
-        weights[k] = weights[:k] @ rates[:k, k]
-        if rates.dtype != object and weights[k] > 1:
-            weights[: k + 1] /= weights[k]
-    return weights / weights.sum() if size > 1 else weights
+
+    up: Any
+    down: Any
+    within: Any = None
+
+    def __post_init__(self) -> None:
+        def blocks(name: str) -> list[Any]:
+            given = _checks.items(name, getattr(self, name))
+            places = {id(block): k for k, block in enumerate(given)}
+            return once_each(lambda b: _rates(f"{name}[{places[id(b)]}]", b, square=name == "within"), given)
+
+        up, down, within = blocks("up"), blocks("down"), None if self.within is None else blocks("within")
+        if not up or len(down) != len(up) or (within is not None and len(within) != len(up) + 1):
+            counts = f"{len(up)}, {len(down)} and {len(within or ())}"
+            raise ModelError(f"up, down and within have {counts} blocks; n + 1 levels need n ≥ 1, n, and n + 1 or none")
+        chain = Blocks(up, down, within, np.ones(len(up)))
+        for k, shape in enumerate(pairwise(chain.sizes)):
+            for name, block, needed in (("up", up[k], shape), ("down", down[k], shape[::-1])):
+                if block.shape != needed:
+                    raise ModelError(f"{name}[{k}] has shape {block.shape}; it must have shape {needed}")
+        assign(self, up=tuple(up), down=tuple(down), within=within and tuple(within), _chain=chain)
+
+    def generator(self) -> sparse.csr_array:
+        """The whole generator, whose rows sum to 0."""
+        return vars(self)["_chain"].generator()
+
+    def solve(self, method: str = "auto", *, tolerance: float = 1e-12) -> LevelSolution:
+        """Find the steady state.
+
+        Parameters
+        ----------
+        method
+            "elimination" is direct and free of cancellation, so stiff rates do it no harm. "aggregation" iterates
+            within the levels and balances their masses exactly. "auto" chooses between these two by cost.
+            "gauss-seidel" is the plain block iteration, which is slow when there are many levels.
+        tolerance
+            The residual at which an iteration stops. It is tightened for stiff rates.
+        """
+        _checks.choice("method", method, METHODS)
+        tolerance = _checks.real("tolerance", tolerance, positive=True)
+        chain: Blocks = vars(self)["_chain"]
+        rates = _rates("generator", self.generator(), square=True)
+        if len(_closed_class(rates)) == rates.shape[0]:
+            return solve_blocks(chain, method, tolerance)
+        # Some states are left for good, so the levels' flows need not balance one by one.
+        return chain.solution(np.split(stationary_distribution(self.generator()), np.cumsum(chain.sizes)[:-1]), [])
+
+
+def stationary_distribution(generator: Any) -> Floats:
+    """The probabilities π with π Q = 0, for a dense or sparse generator Q. For a transition matrix P, give P − I.
+
+    Up to 3,000 recurrent states, the elimination of Grassmann, Taksar and Heyman gives every entry to nearly full
+    relative accuracy, since it never subtracts. A larger chain is cut into levels by distance from one state,
+    which makes it block-tridiagonal. Transient states get 0, and several closed classes are an error.
+
+    >>> stationary_distribution([[-1, 1], [3, -3]]).tolist()
+    [0.75, 0.25]
+    """
+    matrix = _matrix("generator", generator)
+    rates = _rates("generator", matrix, square=True)
+    totals, diagonal = rates.sum(axis=1), matrix.diagonal()
+    # The slack of 1e-15 is for P − I, whose diagonal carries the rounding of a number near 1.
+    for i in np.flatnonzero(np.abs(totals + diagonal) > _checks.SUM_TOLERANCE * totals + 1e-15 * (totals < 1)):
+        raise ModelError(f"generator row {i} sums to {totals[i] + diagonal[i]:.3g}; every row must sum to 0")
+    states = _closed_class(rates)
+    rates, vector = rates[states][:, states], np.zeros(matrix.shape[0])
+    if len(states) <= _MOST_DENSE:
+        with np.errstate(all="ignore"):
+            vector[states] = eliminate(rates.toarray())
+    else:
+        order, chain = _as_levels(rates)
+        vector[states[order]] = solve_blocks(chain).vector
+    _require_finite(vector)
+    return vector
+
+
+def _require_finite(vector: Floats) -> None:
+    if not np.isfinite(vector).all():
+        raise ModelError("the rates are too far apart: a passage between states is rarer than a float can express")
+
+
+def _matrix(name: str, value: Any) -> sparse.csr_array:
+    try:
+        plain = value if sparse.issparse(value) else np.asarray(value)
+        if plain.dtype.kind not in "biufO" or plain.ndim != 2 or 0 in plain.shape:
+            raise TypeError
+        matrix = sparse.csr_array(plain.astype(float))
+    except (TypeError, ValueError):
+        raise _checks.refusal(name, value, "a dense or sparse matrix of real numbers") from None
+    matrix.sum_duplicates()
+    _refuse_entries(name, matrix, ~np.isfinite(matrix.data), "a finite number")
+    return matrix
+
+
+def _rates(name: str, value: Any, *, square: bool) -> sparse.csr_array:
+    """A checked copy, without its diagonal if it must be square."""
+    matrix = _matrix(name, value)
+    if square:
+        if matrix.shape[0] != matrix.shape[1]:
+            raise ModelError(f"{name} has shape {matrix.shape}; it must be square")
+        matrix = matrix - sparse.diags_array(matrix.diagonal())
+    matrix.eliminate_zeros()
+    _refuse_entries(name, matrix, matrix.data < 0, "a rate of at least 0")
+    return matrix
+
+
+def _refuse_entries(name: str, matrix: sparse.csr_array, bad: Any, need: str) -> None:
+    for k in np.flatnonzero(bad):
+        row = np.searchsorted(matrix.indptr, k, side="right") - 1
+        raise _checks.refusal(f"{name}[{row}][{matrix.indices[k]}]", matrix.data[k], need)
+
+
+def _closed_class(rates: sparse.csr_array) -> Integers:
+    """The states of the one class that the chain never leaves."""
+    count, labels = csgraph.connected_components(rates, connection="strong")
+    if count == 1:
+        return np.arange(len(labels))
+    sources, targets = (labels[ends] for ends in rates.nonzero())
+    closed = np.setdiff1d(np.arange(count), sources[sources != targets])
+    if len(closed) > 1:
+        first, second = sorted(int(np.argmax(labels == label)) for label in closed[:2])
+        raise ModelError(
+            f"the stationary distribution is not unique: the chain has {len(closed)} closed classes, "
+            f"and states {first} and {second} cannot reach each other"
+        )
+    return np.flatnonzero(labels == closed[0])
+
+
+def _as_levels(rates: sparse.csr_array) -> tuple[Integers, Blocks]:
+    """Order the states by distance from a far corner. Narrow levels are joined, to save on overhead."""
+    distance = csgraph.dijkstra(rates, directed=False, indices=0, unweighted=True)
+    distance = csgraph.dijkstra(rates, directed=False, indices=int(distance.argmax()), unweighted=True).astype(int)
+    order = np.argsort(distance, kind="stable")
+    # A joined level must not span more of a range of probabilities than a float can.
+    span = int(np.clip(250 / np.log10(10 * rates.data.max() / rates.data.min()), 1, 64))
+    cuts = [0, 1]
+    for end in np.cumsum(np.bincount(distance)).tolist():
+        if end - cuts[-1] >= span or end == len(order):
+            cuts.append(end)
+    cuts = sorted(set(cuts))
+    rates, levels = rates[order][:, order], [slice(*ends) for ends in pairwise(cuts)]
+    up, down = [rates[a, b] for a, b in pairwise(levels)], [rates[b, a] for a, b in pairwise(levels)]
+    return order, Blocks(up, down, [rates[a, a] for a in levels], np.ones(len(up)))

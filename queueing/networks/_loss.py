@@ -14,7 +14,7 @@ from queueing._progress import progress
 from queueing._results import Result, assign
 from queueing._types import Floats, Integers
 from queueing.errors import ConvergenceError, ModelError, TooLargeError
-from queueing.markov._stationary import birth_death
+from queueing.markov._elimination import birth_death
 
 _MOST_CIRCUITS = 10**6
 _MOST_ENTRIES = 3 * 10**7

@@ -10,7 +10,7 @@ from queueing._arithmetic import Arithmetic
 from queueing._checks import SUM_TOLERANCE
 from queueing._types import Array
 from queueing.errors import ModelError, TooLargeError
-from queueing.markov._stationary import eliminate
+from queueing.markov._elimination import eliminate
 
 #: A class at a station.
 Place = tuple[int, int]

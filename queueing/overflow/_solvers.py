@@ -80,7 +80,8 @@ class Solver:
 
 class FloatSolver(Solver):
     def __init__(self, classes: Classes, load: float) -> None:
-        self._vector, self.iterations, self.residual = solve_ladder(classes.ladder(exact=False), load)
+        solution = solve_ladder(classes.ladder(exact=False), load)
+        self._vector, self.iterations, self.residual = solution.vector, solution.iterations, solution.residual
 
     def means(self, weights: Sequence[Integers]) -> list[Any]:
         return [float((self._vector * row).sum()) for row in weights]

@@ -9,9 +9,10 @@ import numpy as np
 
 from queueing import _checks
 from queueing._progress import progress
+from queueing.multiserver import MultiserverJobs
 from queueing.networks import LossNetwork, Network
 from queueing.overflow import OverflowNetwork
-from queueing.simulation import _loss, _network, _overflow, _station
+from queueing.simulation import _loss, _multiserver, _network, _overflow, _station
 from queueing.simulation._estimates import SimulationResult
 from queueing.stations import MG1, MMc
 
@@ -20,6 +21,7 @@ _SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResu
     MMc: (_station.replicate, _station.StationSimulation),
     MG1: (_station.replicate, _station.StationSimulation),
     Network: (_network.replicate, _network.NetworkSimulation),
+    MultiserverJobs: (_multiserver.replicate, SimulationResult),
     LossNetwork: (_loss.replicate, SimulationResult),
 }
 

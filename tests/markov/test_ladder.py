@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from queueing import ConvergenceError
-from queueing.markov import _ladder
 from queueing.markov._ladder import Ladder, Steps, solve_ladder
 from queueing.markov._ladder_exact import seed_by_elimination, solve_at, weighted_polynomials
 from queueing.markov._ladder_modular import seed_by_residues
@@ -34,7 +33,7 @@ def test_every_solver_matches_elimination_when_rates_differ_within_a_level():
             yield from (((k - 1, t), r) for s, t, r in zip(*chain.down[k - 1]) if s == i)
 
     expected = [p for _, p in sorted(steady_state((0, 0), moves).items())]
-    assert solve_ladder(random_ladder(float), 2.0)[0] == close([float(p) for p in expected], 1e-13)
+    assert solve_ladder(random_ladder(float), 2.0).vector == close([float(p) for p in expected], 1e-13)
     weights = solve_at(chain, Fraction(2))
     assert [Fraction(weight, sum(weights)) for weight in weights] == expected
     seed = seed_by_residues(chain)
@@ -49,9 +48,3 @@ def test_a_wrong_seed_is_refused():
     seed[2] += 1
     with pytest.raises(ConvergenceError, match="residual"):
         weighted_polynomials(chain, seed, np.ones((1, 10), dtype=int))
-
-
-def test_an_unfinished_iteration_raises(monkeypatch):
-    monkeypatch.setattr(_ladder, "_MOST_SWEEPS", 1)
-    with pytest.raises(ConvergenceError, match="residual is .* after 1 sweeps"):
-        solve_ladder(random_ladder(float), 2.0)

@@ -1,0 +1,143 @@
+"""The twelve-class model beside state-by-state generation with plain Gauss–Seidel, and growth with the population."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from benchmarks.measure import measure
+from queueing import MultiserverJobs
+from queueing.display import table
+
+LARGE = {
+    "servers": 24,
+    "customers": 60,
+    "needs": range(1, 13),
+    "probabilities": [1 / 12] * 12,
+    "service_rates": [1] * 12,
+    "source_rate": 0.1,
+}
+REPORT = {"servers": 15, "needs": [1, 4, 7], "probabilities": [0.7, 0.2, 0.1], "service_rates": [1, 0.5, 0.25]}
+Mix = tuple[int, ...]
+
+
+def ours(parameters: dict[str, Any], method: str = "auto") -> Callable[[], Any]:
+    def call() -> tuple[float, float, int]:
+        result = MultiserverJobs(**parameters).solve(method)
+        return result.mean_waiting_time, result.state_count, result.iterations
+
+    return call
+
+
+def plain(parameters: dict[str, Any]) -> Callable[[], Any]:
+    """One state at a time, with a dict for translation and remembered refills; then sweeps to a residual of 1e-8."""
+    model = MultiserverJobs(**parameters)
+    classes = list(enumerate(zip(model.needs, model.probabilities, model.service_rates, strict=True)))
+
+    def changed(mix: Mix, r: int, by: int) -> Mix:
+        return (*mix[:r], mix[r] + by, *mix[r + 1 :])
+
+    @cache
+    def idle(mix: Mix) -> int:
+        return model.servers - sum(count * need for count, need in zip(mix, model.needs, strict=True))
+
+    @cache
+    def misfit(mix: Mix) -> float:
+        return sum(p for _, (need, p, _) in classes if need > idle(mix))
+
+    @cache
+    def refill(mix: Mix, waiting: int) -> dict[Mix, float]:
+        outcomes = defaultdict(float, {mix: misfit(mix) if waiting else 1.0})
+        for r, (need, p, _) in classes:
+            if waiting and need <= idle(mix):
+                for end, chance in refill(changed(mix, r, 1), min(waiting - 1, idle(mix) - need + 1)).items():
+                    outcomes[end] += p * chance
+        return outcomes
+
+    def departures(mix: Mix, waiting: int) -> dict[Mix, float]:
+        rates: dict[Mix, float] = defaultdict(float)
+        for r, (_, _, mu) in classes:
+            if mix[r]:
+                less, rate = changed(mix, r, -1), mix[r] * mu
+                rates[less] += rate * (misfit(less) / misfit(mix) if waiting else 1)
+                for h, (need, p, _) in classes if waiting else ():
+                    if idle(mix) < need <= idle(less):
+                        base, weight = changed(less, h, 1), rate * p / misfit(mix)
+                        for end, chance in refill(base, min(waiting - 1, idle(base) + 1)).items():
+                            rates[end] += weight * chance
+        return rates
+
+    def block(rows: Iterator[dict[Mix, float]], targets: dict[Mix, int]) -> sparse.csr_array:
+        values, columns, ends = array("d"), array("i"), array("i", [0])
+        for row in rows:
+            for mix, rate in row.items():
+                if rate:
+                    values.append(rate)
+                    columns.append(targets.setdefault(mix, len(targets)))
+            ends.append(len(values))
+        return sparse.csr_array((values, columns, ends), shape=(len(ends) - 1, len(targets)))
+
+    def call() -> tuple[float, float, int]:
+        top, levels, up, down = int(model.customers), [{(0,) * len(classes): 0}], [], []
+        for j in range(top):
+            rate = (top - j) * model.source_rate
+            rows = (
+                {end: rate * p for end, p in refill(mix, 1).items()} if sum(mix) == j else {mix: rate}
+                for mix in levels[j]
+            )
+            levels.append({})
+            up.append(block(rows, levels[j + 1]))
+            down.append(block((departures(mix, j + 1 - sum(mix)) for mix in levels[j + 1]), levels[j]))
+        leaving = [
+            (up[j].sum(axis=1) if j < top else 0) + (down[j - 1].sum(axis=1) if j else 0) for j in range(top + 1)
+        ]
+        up, down = ([part.T.tocsr() for part in blocks] for blocks in (up, down))
+        x, sweeps, residual = [np.ones(len(level)) for level in levels], 0, 1.0
+        above = [part @ x[j + 1] for j, part in enumerate(down)] + [0]
+        while residual > 1e-8:
+            for j in range(top + 1):
+                x[j] = (above[j] + (up[j - 1] @ x[j - 1] if j else 0)) / leaving[j]
+            used, above = above, [part @ x[j + 1] for j, part in enumerate(down)] + [0]
+            residual = sum(np.abs(a - b).sum() for a, b in zip(used, above, strict=True)) / sum(map(np.dot, x, leaving))
+            sweeps += 1
+        queue = sum(part @ [j - sum(mix) for mix in levels[j]] for j, part in enumerate(x))
+        return (
+            queue / sum((top - j) * model.source_rate * part.sum() for j, part in enumerate(x)),
+            sum(map(len, x)),
+            sweeps,
+        )
+
+    return call
+
+
+def report() -> Iterator[object]:
+    yield (
+        "Building and solving 24 servers, 60 customers and 12 classes. The baseline generates each state's rates in "
+        "turn, and runs plain block Gauss–Seidel to a total residual of 1e-8. The default goes on to 1e-12 "
+        "in every state."
+    )
+    baseline, default = measure(plain, LARGE), measure(ours, LARGE)
+    rows = [
+        [name, f"{run.value[1]:,}", run.value[2], run.time, run.against(baseline), run.memory, f"{run.value[0]:.8f}"]
+        for name, run in [("baseline", baseline), ("default", default)]
+    ]
+    yield table(["Method", "States", "Sweeps", "Time", "Speed-up", "Memory", "Mean wait"], rows)
+
+    yield "Growth with the population, with arrivals that would just saturate the servers if nobody were waiting."
+    rows = []
+    for name, model, most in [
+        ("15 servers, 3 classes", REPORT, 2.63),
+        (
+            "18 servers, 8 classes",
+            LARGE | {"servers": 18, "needs": range(1, 9), "probabilities": [1 / 8] * 8, "service_rates": [1] * 8},
+            3.5,
+        ),
+    ]:
+        for customers in (200, 500, 1000, 2000):
+            run = measure(ours, model | {"customers": customers, "source_rate": most / customers})
+            rows.append([name, f"{customers:,}", f"{run.value[1]:,}", run.value[2] or "direct", run.time, run.memory])
+    yield table(["Model", "Customers", "States", "Sweeps", "Time", "Memory"], rows)

@@ -1,0 +1,165 @@
+"""Iterations for block-tridiagonal chains. Both stop on the residual, never on a small step."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from queueing._progress import progress
+from queueing._types import Floats
+from queueing.errors import ConvergenceError
+from queueing.markov._blocks import Blocks, LevelSolution, imbalance, once_each
+from queueing.markov._elimination import birth_death
+
+MOST_SWEEPS = 3000
+_MOST_PLAIN_SWEEPS = 20_000
+_FLOOR = 1e-250
+
+
+def _required_residual(chain: Blocks, tolerance: float) -> float:
+    """A slow process shows in the residual only in proportion to its rate, so stiff chains need a smaller one."""
+    falling = np.concatenate(chain.totals[1])
+    return min(tolerance, max(tolerance, 1e-8) * falling[falling > 0].min() / falling.max())
+
+
+def _failure(residuals: list[float], required: float) -> ConvergenceError:
+    return ConvergenceError(
+        f"the residual is {residuals[-1]:.1e} after {len(residuals)} sweeps; it must be {required:.0e}"
+    )
+
+
+def solve_by_gauss_seidel(chain: Blocks, tolerance: float) -> LevelSolution:
+    """From the uniform vector, balance each level in turn against its neighbours' latest values."""
+    top, leaving, required = len(chain.sizes) - 1, chain.leaving(), _required_residual(chain, tolerance)
+    ups, downs = (once_each(_transposed, blocks) for blocks in (chain.up, chain.down))
+    solvers = [
+        splu(sparse.csc_array(sparse.diags_array(total) - chain.within[k].T)).solve if chain.within else None
+        for k, total in enumerate(leaving)
+    ]
+    levels = [np.full(size, 1 / sum(chain.sizes)) for size in chain.sizes]
+    from_above = [down @ part for down, part in zip(downs, levels[1:], strict=True)] + [np.zeros(chain.sizes[top])]
+    totals, residuals = np.concatenate(leaving), []
+    for _ in progress(range(_MOST_PLAIN_SWEEPS), "sweeps"):
+        for k, solver in enumerate(solvers):
+            inflow = from_above[k] + (chain.factors[k - 1] * (ups[k - 1] @ levels[k - 1]) if k else 0)
+            levels[k] = solver(inflow) if solver else inflow / leaving[k]
+        # Each level balanced when it was updated, so all that is amiss is the change in its flow from above.
+        used = np.concatenate(from_above)
+        from_above[:top] = [down @ part for down, part in zip(downs, levels[1:], strict=True)]
+        outflow = np.concatenate(levels) * totals
+        residuals.append(imbalance(outflow + (np.concatenate(from_above) - used), outflow))
+        if residuals[-1] <= required and required > 1e-16:
+            return chain.solution(levels, residuals)
+    raise _failure(residuals, required)
+
+
+def solve_by_aggregation(chain: Blocks, tolerance: float, most_sweeps: int = MOST_SWEEPS) -> LevelSolution:
+    """Gauss–Seidel on the distribution *within* each level, with Anderson's acceleration.
+
+    The flow across a cut between two levels balances, which gives the levels' masses outright. That removes the
+    slow drift of probability from level to level that holds up plain Gauss–Seidel. The mixing works on
+    logarithms, so every probability stays positive and tiny ones keep their relative accuracy.
+    """
+    sweep, required = _Sweep(chain), _required_residual(chain, tolerance)
+    vector = np.repeat(1 / np.array(chain.sizes), chain.sizes)
+    mixer, residuals = _Anderson(len(vector)), []
+    for _ in progress(range(most_sweeps), "sweeps"):
+        image = sweep(vector)
+        step = np.log(image / vector)
+        residuals.append(float(np.abs(step).max()))
+        if residuals[-1] <= required > 1e-16:
+            residuals[-1] = sweep.residual(image)
+            if residuals[-1] <= required:
+                return chain.solution(sweep.weighted(image), residuals)
+        vector = mixer(image, step)
+    raise _failure(residuals, required)
+
+
+class _Sweep:
+    """One pass down the levels and one back up. The second reuses the first one's flows from above."""
+
+    def __init__(self, chain: Blocks) -> None:
+        self.chain, self.top, self.cuts = chain, len(chain.sizes) - 1, np.cumsum(chain.sizes)[:-1]
+        self.ups, self.downs, self.withins = (
+            once_each(_transposed, blocks) for blocks in (chain.up, chain.down, chain.within or [])
+        )
+        self.rising, self.falling, staying = chain.totals
+        # Each level has its own unit of time, so that a huge factor cannot overflow.
+        factors = np.append(chain.factors, 0)
+        self.rise, self.fall = np.minimum(factors, 1), 1 / np.maximum(factors, 1)
+        self.leaving = [
+            rise * up + fall * (down + stay)
+            for rise, fall, up, down, stay in zip(self.rise, self.fall, self.rising, self.falling, staying, strict=True)
+        ]
+        self.wide = [k for k, size in enumerate(chain.sizes) if size > 1]
+
+    def _split(self, vector: Floats) -> list[Floats]:
+        return [part / part.sum() for part in np.split(vector, self.cuts)]
+
+    def _from_above(self, k: int, parts: list[Floats]) -> Floats:
+        return _shares(self.downs[k] @ parts[k + 1]) if k < self.top else np.zeros(1)
+
+    def _balanced(self, k: int, parts: list[Floats], from_above: Floats) -> Floats:
+        """What comes back from each neighbour is as much as went there, spread as that neighbour sends it."""
+        part = parts[k]
+        inflow = from_above * (self.rise[k] * (part * self.rising[k]).sum())
+        if k:
+            inflow = inflow + _shares(self.ups[k - 1] @ parts[k - 1]) * (self.fall[k] * (part * self.falling[k]).sum())
+        if self.withins:
+            inflow = inflow + self.fall[k] * (self.withins[k] @ part)
+        return np.asarray(np.maximum(inflow / self.leaving[k], _FLOOR))
+
+    def __call__(self, vector: Floats) -> Floats:
+        parts, from_above = self._split(vector), {}
+        for k in self.wide[::-1] + self.wide[1:]:
+            if k not in from_above:
+                from_above[k] = self._from_above(k, parts)
+            balanced = self._balanced(k, parts, from_above[k])
+            # Moves within a level are taken from the old values, which could oscillate undamped.
+            parts[k] = _shares(0.8 * balanced + 0.2 * parts[k] if self.withins else balanced)
+        return np.concatenate(parts)
+
+    def residual(self, vector: Floats) -> float:
+        parts = self._split(vector)
+        errors = [imbalance(self._balanced(k, parts, self._from_above(k, parts)), parts[k]) for k in self.wide]
+        return float(np.max(errors, initial=0))
+
+    def weighted(self, vector: Floats) -> list[Floats]:
+        parts = self._split(vector)
+        upward = np.array([self.rise[k] * (parts[k] * self.rising[k]).sum() for k in range(self.top)])
+        downward = np.array([self.fall[k] * (parts[k + 1] * self.falling[k + 1]).sum() for k in range(self.top)])
+        return [mass * part for mass, part in zip(birth_death(upward, downward), parts, strict=True)]
+
+
+def _transposed(block: sparse.csr_array) -> sparse.csr_array:
+    """In the layout whose product with a vector is quickest."""
+    rows = block.T.tocsr()
+    return sparse.csr_array((rows.data, rows.indices.astype(np.int32), rows.indptr.astype(np.int32)), rows.shape)
+
+
+def _shares(values: Floats) -> Floats:
+    return np.asarray(values / values.sum())
+
+
+class _Anderson:
+    """Combine the latest iterates so that their steps cancel as nearly as possible."""
+
+    def __init__(self, size: int) -> None:
+        depth = int(np.clip(2e7 // size, 5, 30))
+        self.step_changes, self.image_changes = np.empty((depth, size)), np.empty((depth, size))
+        self.gram, self.count = np.zeros((depth, depth)), 0
+        self.last: tuple[Floats, Floats] | None = None
+
+    def __call__(self, image: Floats, step: Floats) -> Floats:
+        last, self.last = self.last, (image, step)
+        if last is None or np.abs(step).max() > 1:  # too far out for a linear model
+            self.count = 0
+            return image
+        slot, kept = self.count % len(self.gram), min(self.count + 1, len(self.gram))
+        self.count += 1
+        change = step - last[1]
+        length = np.linalg.norm(change) + 1e-300
+        self.step_changes[slot], self.image_changes[slot] = change / length, np.log(image / last[0]) / length
+        self.gram[slot, :kept] = self.gram[:kept, slot] = self.step_changes[:kept] @ self.step_changes[slot]
+        weights = np.linalg.solve(self.gram[:kept, :kept] + 1e-12 * np.eye(kept), self.step_changes[:kept] @ step)
+        correction = weights @ self.image_changes[:kept]
+        return np.asarray(image * np.exp(-correction / max(1, np.abs(correction).max() / 2)))
