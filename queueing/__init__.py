@@ -5,8 +5,9 @@ from queueing.errors import ConvergenceError, ModelError, TooLargeError, Unstabl
 from queueing.multiserver import MultiserverJobs, MultiserverResult
 from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
 from queueing.overflow import OverflowNetwork, OverflowResult
-from queueing.simulation import Estimate, SimulationResult, simulate
+from queueing.simulation import Estimate, SimulationResult, simulate, simulate_transient
 from queueing.stations import MG1, MMc, MMcResult, StationResult, erlang_b, erlang_c
+from queueing.tandem import SeriesResult, TandemQueue, lattice_path_count
 
 __all__ = [
     "MG1",
@@ -27,11 +28,15 @@ __all__ = [
     "OverflowNetwork",
     "OverflowResult",
     "PhaseType",
+    "SeriesResult",
     "SimulationResult",
     "StationResult",
+    "TandemQueue",
     "TooLargeError",
     "UnstableError",
     "erlang_b",
     "erlang_c",
+    "lattice_path_count",
     "simulate",
+    "simulate_transient",
 ]

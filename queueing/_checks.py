@@ -33,8 +33,8 @@ def is_symbolic(value: object) -> bool:
 
 def _as_float(value: Any) -> float:
     """The value as a float, or NaN if it is not a real number in a float's range."""
-    if type(value) is float:
-        return value
+    if type(value) is float or (type(value) is int and abs(value) < 2**53):  # the usual cases, quickly
+        return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not (isinstance(value, Real | Decimal) or is_symbolic(value)):
@@ -106,6 +106,13 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
     return value
 
 
+def integer(name: str, value: Any) -> int:
+    """A whole number of either sign."""
+    if not _as_float(value).is_integer():
+        raise refusal(name, value, "a whole number")
+    return int(value)
+
+
 def count_or_unlimited(name: str, value: Any, *, minimum: int = 0) -> float:
     """An int as from `count`, or math.inf."""
     result = _as_float(value)
@@ -148,6 +155,15 @@ def matching(name: str, value: Any, check: Callable[[str, Any], T], size: int, p
     if len(entries) != size:
         raise ModelError(f"{name} has length {len(entries)}; it must have {size} entries, one per {per}")
     return entries
+
+
+def times(name: str, value: Any) -> Array:
+    """A time, or an array of times of any shape, as floats."""
+    if not is_listing(value):
+        return np.array(real(name, value))
+    if hasattr(value, "__len__") and len(value) == 0:
+        return np.zeros(0)
+    return array(name, value, real).astype(float)
 
 
 def array(name: str, value: Any, check: Callable[[str, Any], Any] = number) -> Array:

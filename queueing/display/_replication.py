@@ -41,6 +41,10 @@ class Replication:
         """Record a statement or figure that reproduces, given the outcome of its check."""
         self._add(item, printed, computed, holds, "reproduced", chosen)
 
+    def redrawn(self, item: str, computed: Any, *, holds: bool, chosen: str = "") -> None:
+        """Record a figure that is lost from the source, so that there is nothing to compare ours with."""
+        self._add(item, "lost from the copy we used", computed, holds, "redrawn", chosen)
+
     def erratum(self, item: str, printed: Any, computed: Any, *, shown_by: bool, why: str, chosen: str = "") -> None:
         """Record a statement that needs correcting, given the outcome of the check that shows it."""
         self._add(item, printed, computed, shown_by, f"differs: {why}", chosen)

@@ -14,6 +14,7 @@ from queueing._types import Floats, Integers
 from queueing.errors import ConvergenceError, ModelError, TooLargeError
 from queueing.markov._blocks import Blocks, LevelSolution, once_each, solve_by_elimination
 from queueing.markov._elimination import eliminate
+from queueing.markov._inputs import read_generator, read_rates
 from queueing.markov._sweeps import solve_by_aggregation, solve_by_gauss_seidel
 
 METHODS = ["auto", "elimination", "aggregation", "gauss-seidel"]
@@ -73,7 +74,7 @@ class BlockTridiagonal:
         def blocks(name: str) -> list[Any]:
             given = _checks.items(name, getattr(self, name))
             places = {id(block): k for k, block in enumerate(given)}
-            return once_each(lambda b: _rates(f"{name}[{places[id(b)]}]", b, square=name == "within"), given)
+            return once_each(lambda b: read_rates(f"{name}[{places[id(b)]}]", b, square=name == "within"), given)
 
         up, down, within = blocks("up"), blocks("down"), None if self.within is None else blocks("within")
         if not up or len(down) != len(up) or (within is not None and len(within) != len(up) + 1):
@@ -105,7 +106,7 @@ class BlockTridiagonal:
         _checks.choice("method", method, METHODS)
         tolerance = _checks.real("tolerance", tolerance, positive=True)
         chain: Blocks = vars(self)["_chain"]
-        rates = _rates("generator", self.generator(), square=True)
+        rates = read_rates("generator", self.generator(), square=True)
         if len(_closed_class(rates)) == rates.shape[0]:
             return solve_blocks(chain, method, tolerance)
         # Some states are left for good, so the levels' flows need not balance one by one.
@@ -122,14 +123,9 @@ def stationary_distribution(generator: Any) -> Floats:
     >>> stationary_distribution([[-1, 1], [3, -3]]).tolist()
     [0.75, 0.25]
     """
-    matrix = _matrix("generator", generator)
-    rates = _rates("generator", matrix, square=True)
-    totals, diagonal = rates.sum(axis=1), matrix.diagonal()
-    # The slack of 1e-15 is for P − I, whose diagonal carries the rounding of a number near 1.
-    for i in np.flatnonzero(np.abs(totals + diagonal) > _checks.SUM_TOLERANCE * totals + 1e-15 * (totals < 1)):
-        raise ModelError(f"generator row {i} sums to {totals[i] + diagonal[i]:.3g}; every row must sum to 0")
+    rates = read_generator(generator)
     states = _closed_class(rates)
-    rates, vector = rates[states][:, states], np.zeros(matrix.shape[0])
+    rates, vector = rates[states][:, states], np.zeros(rates.shape[0])
     if len(states) <= _MOST_DENSE:
         with np.errstate(all="ignore"):
             vector[states] = eliminate(rates.toarray())
@@ -143,37 +139,6 @@ def stationary_distribution(generator: Any) -> Floats:
 def _require_finite(vector: Floats) -> None:
     if not np.isfinite(vector).all():
         raise ModelError("the rates are too far apart: a passage between states is rarer than a float can express")
-
-
-def _matrix(name: str, value: Any) -> sparse.csr_array:
-    try:
-        plain = value if sparse.issparse(value) else np.asarray(value)
-        if plain.dtype.kind not in "biufO" or plain.ndim != 2 or 0 in plain.shape:
-            raise TypeError
-        matrix = sparse.csr_array(plain.astype(float))
-    except (TypeError, ValueError):
-        raise _checks.refusal(name, value, "a dense or sparse matrix of real numbers") from None
-    matrix.sum_duplicates()
-    _refuse_entries(name, matrix, ~np.isfinite(matrix.data), "a finite number")
-    return matrix
-
-
-def _rates(name: str, value: Any, *, square: bool) -> sparse.csr_array:
-    """A checked copy, without its diagonal if it must be square."""
-    matrix = _matrix(name, value)
-    if square:
-        if matrix.shape[0] != matrix.shape[1]:
-            raise ModelError(f"{name} has shape {matrix.shape}; it must be square")
-        matrix = matrix - sparse.diags_array(matrix.diagonal())
-    matrix.eliminate_zeros()
-    _refuse_entries(name, matrix, matrix.data < 0, "a rate of at least 0")
-    return matrix
-
-
-def _refuse_entries(name: str, matrix: sparse.csr_array, bad: Any, need: str) -> None:
-    for k in np.flatnonzero(bad):
-        row = np.searchsorted(matrix.indptr, k, side="right") - 1
-        raise _checks.refusal(f"{name}[{row}][{matrix.indices[k]}]", matrix.data[k], need)
 
 
 def _closed_class(rates: sparse.csr_array) -> Integers:

@@ -23,7 +23,8 @@ def _required_residual(chain: Blocks, tolerance: float) -> float:
 
 def _failure(residuals: list[float], required: float) -> ConvergenceError:
     return ConvergenceError(
-        f"the residual is {residuals[-1]:.1e} after {len(residuals)} sweeps; it must be {required:.0e}"
+        f"the residual is {residuals[-1]:.1e} after {len(residuals)} sweeps; it must be {required:.0e}; "
+        'use method="elimination" if the chain is small enough'
     )
 
 

@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from queueing import _checks
-from queueing._progress import progress
+from queueing._parallel import map_with_progress
+from queueing.errors import TooLargeError
 from queueing.multiserver import MultiserverJobs
 from queueing.networks import LossNetwork, Network
 from queueing.overflow import OverflowNetwork
-from queueing.simulation import _loss, _multiserver, _network, _overflow, _station
+from queueing.simulation import _loss, _multiserver, _network, _overflow, _station, _tandem
 from queueing.simulation._estimates import SimulationResult
 from queueing.stations import MG1, MMc
+from queueing.tandem import TandemQueue
 
+_MOST_REPLICATIONS = 100_000
 _SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResult]]] = {
     OverflowNetwork: (_overflow.replicate, _overflow.OverflowSimulation),
     MMc: (_station.replicate, _station.StationSimulation),
@@ -65,15 +68,42 @@ def simulate(
     warmup = horizon / 10 if warmup is None else _checks.real("warmup", warmup)
     if warmup + horizon == warmup:
         raise _checks.refusal("horizon", horizon, f"more than a rounding error of the warmup, {warmup}")
-    replications = _checks.count("replications", replications, minimum=2)
-    streams = np.random.default_rng(_checks.count("seed", seed)).spawn(replications)
-    if executor is not None and not isinstance(executor, Executor):
-        raise _checks.refusal("executor", executor, "a concurrent.futures.Executor or None")
-
     if hasattr(model, "_require_steady_state"):
         model._require_steady_state()
-
     replicate, result = simulator
-    run = partial(replicate, model, warmup, horizon)
-    runs = map(run, streams) if executor is None else executor.map(run, streams)
-    return result(model, list(progress(runs, "replications", total=replications)))
+    return result(model, _replications(partial(replicate, model, warmup, horizon), replications, seed, executor))
+
+
+def simulate_transient(
+    line: TandemQueue,
+    *,
+    start: Any,
+    t: float,
+    paths: int = 10_000,
+    replications: int = 10,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> _tandem.TandemSimulation:
+    """Follow a tandem line from `start` until time `t`, along `paths` random paths in each replication.
+
+    The result has `survival_probability` and `mean_customers`, and the methods `zero_avoiding_probability(end)` and
+    `transition_probability(end)`. Each gives an `Estimate`.
+
+    >>> line = TandemQueue(arrival_rate=1, service_rates=[1.5, 0.7])
+    >>> survival = simulate_transient(line, start=[2, 3], t=2).survival_probability
+    >>> abs(survival.mean - line.survival_probability(start=[2, 3], t=2)) < 0.005
+    True
+    """
+    if not isinstance(line, TandemQueue):
+        raise _checks.refusal("line", line, "a TandemQueue")
+    settings = line._state("start", start), _checks.real("t", t), _checks.count("paths", paths, minimum=1)
+    runs = _replications(partial(_tandem.replicate, line, *settings), replications, seed, executor)
+    return _tandem.TandemSimulation(line, runs)
+
+
+def _replications(run: Callable[..., Any], count: int, seed: int, executor: Executor | None) -> list[Any]:
+    count = _checks.count("replications", count, minimum=2)
+    if count > _MOST_REPLICATIONS:
+        raise TooLargeError(f"replications is {count:,}; the limit is {_MOST_REPLICATIONS:,}; use longer ones")
+    streams = np.random.default_rng(_checks.count("seed", seed)).spawn(count)
+    return list(map_with_progress(run, streams, executor, "replications"))
