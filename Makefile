@@ -6,10 +6,10 @@ NOTEBOOKS ?= $(wildcard book/*/*.ipynb)
 # Notebook kernels must find this environment's Python first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab notebooks bench pins clean
+.PHONY: book test course pdf lab notebooks bench pins clean
 
 book: $(READY)
-	rm -rf _build
+	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 test: $(READY)
@@ -17,6 +17,12 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $(BIN)/pytest -n 2 --dist loadfile
+
+course: $(READY)
+	$(BIN)/python -m publishing.course _build/course
+
+pdf: $(READY)
+	$(BIN)/python -m publishing.pdf _build/pdf
 
 lab: $(READY)
 	$(BIN)/jupyter lab book
@@ -32,7 +38,7 @@ bench: $(READY)
 pins:
 	rm -rf .venv
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet flit_core --editable ".[book,lab,test]"
+	$(BIN)/pip install --quiet --editable ".[book,lab,test]"
 	{ echo "# Exact pins for the book and its tests, written by: make pins"; \
 	  $(BIN)/pip freeze --exclude-editable; } > requirements.txt
 

@@ -1,12 +1,20 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Primer
+    chapters:
+      - file: book/primer/poisson
+      - file: book/primer/markov_chains
+      - file: book/primer/birth_death
+      - file: book/primer/mg1
+      - file: book/primer/simulation
   - caption: Chapters
     chapters:
       - file: book/chapters/overflow
       - file: book/chapters/networks
       - file: book/chapters/multiserver
       - file: book/chapters/tandem
+      - file: book/chapters/token_ring
   - caption: Further
     chapters:
       - file: book/further/ring_conjecture
@@ -14,8 +22,18 @@ parts:
       - file: book/further/lost_digits
       - file: book/further/sizing_a_cluster
       - file: book/further/when_the_determinant_lies
+      - file: book/further/exact_ring
+  - caption: Course
+    chapters:
+      - file: book/course/syllabus
+      - file: book/course/materials
   - caption: Reference
     chapters:
+      - file: book/reference/install
       - file: book/reference/package
+      - file: book/reference/api
+      - file: book/reference/notation
+      - file: book/reference/errata
       - file: book/reference/limits
       - file: book/reference/performance
+      - file: book/reference/bibliography

@@ -27,6 +27,19 @@ def line(demands: Any, customers: list[int]) -> Callable[[], Any]:
     return lambda: pfqn_mva(np.transpose(demands), np.array(customers), np.zeros(len(customers)))[2].T
 
 
+def textbook(demands: Any, customers: list[int]) -> Callable[[], Any]:
+    """The lecture's convolution as a plain loop, with demands divided by the largest so that it cannot overflow."""
+
+    def call() -> Any:
+        scaled, constants = np.array(demands[0]) / max(demands[0]), [1.0] + [0.0] * customers[0]
+        for demand in scaled.tolist():
+            for n in range(1, len(constants)):
+                constants[n] += demand * constants[n - 1]
+        return scaled[:, None] ** np.arange(1, len(constants)) @ constants[-2::-1] / constants[-1]
+
+    return call
+
+
 def report() -> Iterator[object]:
     yield (
         "Closed networks of single servers. Our times include building and checking the model. LINE 3.0.8 runs "

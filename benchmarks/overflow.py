@@ -9,6 +9,7 @@ from sympy.core.cache import clear_cache
 from sympy.polys.matrices import DomainMatrix
 
 from benchmarks.measure import measure
+from benchmarks.plot import growth
 from queueing import OverflowNetwork
 from queueing.display import table
 
@@ -68,9 +69,10 @@ def report() -> Iterator[object]:
         "expression. SymPy's is for `DomainMatrix.nullspace()` alone, on lumped equations over ℤ[ρ] that are "
         "already built. The last column compares the function at load 1 with the floating-point solver."
     )
-    rows = []
+    rows, curves = [], {"exact function": {}, "floating point": {}}
     for n in (8, 9, 10, 12, 14, 16):
         ours, rounded = measure(exact, n, "auto"), OverflowNetwork.ring(n).solve()
+        curves["exact function"][rounded.class_count] = ours
         paper = measure(exact, n, "six-step") if n <= 12 else None
         peer = measure(nullspace, n) if n <= 10 else None
         assert all(other.value == ours.value for other in (paper, peer) if other)
@@ -83,5 +85,7 @@ def report() -> Iterator[object]:
     for n in (12, 16, 20, 24, 26):
         ours = measure(numeric, n)
         classes, loss, residual = ours.value
+        curves["floating point"][classes] = ours
         rows.append([n, f"{classes:,}", ours.time, ours.memory, f"{loss:.14f}", f"{residual:.0e}"])
     yield table(["Nodes", "Classes", "Time", "Memory", "Loss", "Residual"], rows)
+    yield growth("overflow", "classes", curves)

@@ -33,7 +33,7 @@ def table(headers: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Markdown:
     |:--|:--|
     | 4 | 0.336842 |
     """
-    lines = [[_cell(value) for value in row] for row in [headers, *rows]]
+    lines = [[escaped(value) for value in row] for row in [headers, *rows]]
     for number, line in enumerate(lines[1:]):
         if len(line) != len(headers):
             raise ModelError(f"row {number} has {len(line)} entries; it must have {len(headers)}, one per header")
@@ -64,7 +64,8 @@ def _tex(value: Any) -> str:
     return value if isinstance(value, str) else str(sympy.latex(value, order="rev-lex"))
 
 
-def _cell(value: Any) -> str:
+def escaped(value: Any) -> str:
+    """A value as one line of Markdown in which only formulas are markup."""
     if isinstance(value, sympy.Basic | sympy.MatrixBase):
         value = f"${_tex(value)}$"
     text = " ".join(("" if value is None else describe(value)).splitlines())

@@ -1,7 +1,18 @@
 """Markov chains, with no word of queues."""
 
 from queueing.markov._blocks import LevelSolution
+from queueing.markov._passage import PassageResult, g_matrix
+from queueing.markov._skip_free import SkipFreeChain, SkipFreeSolution
 from queueing.markov._stationary import BlockTridiagonal, stationary_distribution
 from queueing.markov._transient import transient_distribution
 
-__all__ = ["BlockTridiagonal", "LevelSolution", "stationary_distribution", "transient_distribution"]
+__all__ = [
+    "BlockTridiagonal",
+    "LevelSolution",
+    "PassageResult",
+    "SkipFreeChain",
+    "SkipFreeSolution",
+    "g_matrix",
+    "stationary_distribution",
+    "transient_distribution",
+]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from queueing import _checks
+from queueing._types import Floats
 from queueing.errors import ModelError
 
 
@@ -49,3 +50,29 @@ def _refuse_entries(name: str, matrix: sparse.csr_array, bad: Any, need: str) ->
     for k in np.flatnonzero(bad):
         row = np.searchsorted(matrix.indptr, k, side="right") - 1
         raise _checks.refusal(f"{name}[{row}][{matrix.indices[k]}]", matrix.data[k], need)
+
+
+def read_blocks(name: str, value: Any) -> Floats:
+    """At least two square blocks of probabilities whose sum is stochastic, as one array."""
+    try:
+        blocks = np.array(
+            [block.toarray() if sparse.issparse(block) else block for block in _checks.items(name, value)]
+        )
+        if (
+            blocks.dtype.kind not in "biufO"
+            or blocks.ndim != 3
+            or blocks.shape[1] != blocks.shape[2]
+            or not blocks.size
+        ):
+            raise TypeError
+        blocks = blocks.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise _checks.refusal(name, value, "a list of square matrices of one size") from None
+    if not (blocks.min() >= 0 and blocks.max() < np.inf):
+        k, i, j = np.argwhere(~(np.isfinite(blocks) & (blocks >= 0)))[0]
+        raise _checks.refusal(f"{name}[{k}][{i}][{j}]", blocks[k, i, j], "a probability")
+    totals = blocks.sum(axis=(0, 2))
+    for i in np.flatnonzero(np.abs(totals - 1) > _checks.SUM_TOLERANCE):
+        raise ModelError(f"row {i} of the sum of {name} adds up to {totals[i]:.9g}; it must add up to 1")
+    blocks /= totals[:, None]
+    return blocks if len(blocks) > 1 else np.concatenate([blocks, 0 * blocks])

@@ -49,10 +49,14 @@ class Ladder:
 
 def solve_ladder(chain: Ladder, parameter: float) -> LevelSolution:
     """The steady state at one value of the parameter, to machine precision."""
+    return solve_by_aggregation(as_blocks(chain, parameter), tolerance=1e-14)
+
+
+def as_blocks(chain: Ladder, parameter: float) -> Blocks:
 
     def block(steps: Steps, k: int, j: int) -> sparse.csr_array:
         return sparse.csr_array((steps.rate, (steps.source, steps.target)), shape=(chain.sizes[k], chain.sizes[j]))
 
     up = [block(steps, k, k + 1) for k, steps in enumerate(chain.up)]
     down = [block(steps, k + 1, k) for k, steps in enumerate(chain.down)]
-    return solve_by_aggregation(Blocks(up, down, None, np.full(len(up), parameter)), tolerance=1e-14)
+    return Blocks(up, down, None, np.full(len(up), parameter))

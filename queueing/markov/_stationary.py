@@ -136,6 +136,14 @@ def stationary_distribution(generator: Any) -> Floats:
     return vector
 
 
+def steady_state_of_steps(matrix: Floats) -> Floats:
+    """The stationary vector of a dense stochastic matrix. Its diagonal is not read."""
+    if matrix.min() > 1e-100:
+        return eliminate(matrix.copy())
+    moves = matrix - np.diag(matrix.diagonal())
+    return stationary_distribution(moves - np.diag(moves.sum(axis=1)))
+
+
 def _require_finite(vector: Floats) -> None:
     if not np.isfinite(vector).all():
         raise ModelError("the rates are too far apart: a passage between states is rarer than a float can express")

@@ -24,7 +24,7 @@ class Estimate:
     """A simulated value, `mean`, with the ends `low` and `high` of its 95% confidence interval.
 
     For a measure per node or station the three are arrays or dicts, and `estimate[key]` picks one entry.
-    An event that no replication saw has the interval from 0 to 0, which says only that it is rare.
+    In a steady state, an event that no replication saw has the interval from 0 to 0: it says only that it is rare.
     """
 
     mean: Any

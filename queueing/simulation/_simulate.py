@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from queueing import _checks
-from queueing._parallel import map_with_progress
+from queueing._parallel import in_order
 from queueing.errors import TooLargeError
 from queueing.multiserver import MultiserverJobs
 from queueing.networks import LossNetwork, Network
 from queueing.overflow import OverflowNetwork
-from queueing.simulation import _loss, _multiserver, _network, _overflow, _station, _tandem
+from queueing.simulation import _loss, _multiserver, _network, _overflow, _station, _tandem, _token_ring
 from queueing.simulation._estimates import SimulationResult
 from queueing.stations import MG1, MMc
 from queueing.tandem import TandemQueue
+from queueing.token_ring import TokenRing
 
 _MOST_REPLICATIONS = 100_000
 _SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResult]]] = {
@@ -25,6 +26,7 @@ _SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResu
     MG1: (_station.replicate, _station.StationSimulation),
     Network: (_network.replicate, _network.NetworkSimulation),
     MultiserverJobs: (_multiserver.replicate, SimulationResult),
+    TokenRing: (_token_ring.replicate, SimulationResult),
     LossNetwork: (_loss.replicate, SimulationResult),
 }
 
@@ -106,4 +108,4 @@ def _replications(run: Callable[..., Any], count: int, seed: int, executor: Exec
     if count > _MOST_REPLICATIONS:
         raise TooLargeError(f"replications is {count:,}; the limit is {_MOST_REPLICATIONS:,}; use longer ones")
     streams = np.random.default_rng(_checks.count("seed", seed)).spawn(count)
-    return list(map_with_progress(run, streams, executor, "replications"))
+    return in_order(run, streams, executor, "replications")

@@ -1,6 +1,7 @@
 """A tandem line in finite time. Many short paths are needed, so they advance side by side in arrays."""
 
 from collections import Counter
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,16 @@ class TandemSimulation(SimulationResult):
 
     def transition_probability(self, end: Any) -> Estimate:
         """The fraction of paths that are in `end`."""
-        return self._time_in(self._model._state("end", end))
+        return self._fraction(self._model._state("end", end))
 
     def zero_avoiding_probability(self, end: Any) -> Estimate:
         """The fraction of paths that are in `end` with no queue having emptied."""
-        return self._time_in(("survived", self._model._state("end", end)))
+        return self._fraction(("survived", self._model._state("end", end)))
+
+    def _fraction(self, outcome: Hashable) -> Estimate:
+        found, paths = self._time_in(outcome), sum(run["_states"].base for run in self._runs)
+        # With no hit at all, the 95% bound is the probability that would give none one time in twenty.
+        return found if found.mean else Estimate(0.0, 0.0, 1 - 0.05 ** (1 / paths))
 
 
 def replicate(

@@ -136,6 +136,7 @@ def test_simulation():
     found = simulate_transient(LINE, start=[2, 3], t=2)
     assert covers(found.zero_avoiding_probability([4, 1]), 0.0060006735)
     assert covers(found.transition_probability([4, 1]), 0.0075247871)
+    assert found.transition_probability([20, 1]).high == close(3e-5, 0.01)
 
 
 def test_edges():
