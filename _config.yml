@@ -14,11 +14,20 @@ parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     cell_tags: book/_extensions
+    gathered: book/_extensions
+    numbered_math: book/_extensions
+    repository: book/_extensions
+    shipped: book/_extensions
   recursive_update: true
   config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    napoleon_use_ivar: true
+    suppress_warnings: [mystnb.unknown_mime_type]  # a slider's form for JupyterLab
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
