@@ -1,0 +1,50 @@
+"""Cells as HTML, for the slides and the solutions. Pictures are embedded, so a page needs only its assets folder."""
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+
+def _formula(tex: str, options: dict[str, Any]) -> str:
+    return (r"\[{}\]" if options["display_mode"] else r"\({}\)").format(escape(tex))
+
+
+_MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=_formula, double_inline=True)
+
+
+def markdown(text: str) -> str:
+    return str(_MARKDOWN.render(text))
+
+
+def inline(text: str) -> str:
+    return str(_MARKDOWN.renderInline(text))
+
+
+def code(source: str) -> str:
+    return f'<pre class="source">{highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip()}</pre>'
+
+
+def outputs(cell: NotebookNode) -> Iterator[str]:
+    """Each output in its best form that needs no script: for a slider, that is its still picture."""
+    for output in cell.get("outputs", []):
+        data = output.get("data", {})
+        if output.output_type == "error":
+            raise SystemExit(f"A stored output is a {output.ename}; run `make notebooks`. The cell:\n{cell.source}")
+        if "image/png" in data:
+            alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "")
+            yield f'<figure><img alt="{escape(alt)}" src="data:image/png;base64,{data["image/png"].strip()}"></figure>'
+        elif "text/markdown" in data:
+            yield markdown(data["text/markdown"])
+        elif "text/html" in data:
+            yield data["text/html"]
+        elif "text/latex" in data:
+            yield markdown(data["text/latex"])
+        elif text := output.get("text") or data.get("text/plain"):
+            yield f'<pre class="output">{escape(text.rstrip())}</pre>'
