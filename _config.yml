@@ -26,7 +26,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: code
-    napoleon_use_ivar: true
+    # As variables, an entry for several attributes ("a, b") would show a as the type of b.
+    napoleon_custom_sections: [[Attributes, params_style]]
     suppress_warnings: [mystnb.unknown_mime_type]  # a slider's form for JupyterLab
     html_static_path: [book/_static]
     html_css_files: [book.css]

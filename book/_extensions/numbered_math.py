@@ -1,4 +1,4 @@
-r"""Sphinx extension: let a formula of several lines carry a \tag, as it can in JupyterLab.
+r"""Sphinx extension: let a formula of several lines carry a \tag, as in JupyterLab.
 
 Sphinx would wrap it in a split environment, where TeX refuses a \tag.
 """
