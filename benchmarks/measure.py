@@ -1,5 +1,6 @@
 """Time one call, and take its peak memory, in a process of its own."""
 
+import os
 import resource
 import sys
 import time
@@ -33,6 +34,7 @@ class Measurement(NamedTuple):
 
 def measure(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> Measurement:
     """The best time of the call that `prepare(*arguments)` returns. Preparing is not timed."""
+    os.environ |= {"OMP_NUM_THREADS": "1", "TQDM_DISABLE": "1"}  # one core for every contender
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         return pool.submit(_run, prepare, *arguments).result()
 

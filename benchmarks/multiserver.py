@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 from benchmarks.measure import measure
+from benchmarks.plot import growth
 from queueing import MultiserverJobs
 from queueing.display import table
 
@@ -22,6 +24,7 @@ LARGE = {
     "source_rate": 0.1,
 }
 REPORT = {"servers": 15, "needs": [1, 4, 7], "probabilities": [0.7, 0.2, 0.1], "service_rates": [1, 0.5, 0.25]}
+EIGHT = {"needs": range(1, 9), "probabilities": [1 / 8] * 8, "service_rates": [1] * 8}
 Mix = tuple[int, ...]
 
 
@@ -114,6 +117,18 @@ def plain(parameters: dict[str, Any]) -> Callable[[], Any]:
     return call
 
 
+def superlu(parameters: dict[str, Any]) -> Callable[[], Any]:
+    """SciPy's sparse direct solver, with one state's probability fixed. Building the matrix is not timed."""
+    model = MultiserverJobs(**parameters)
+    balance, states = sparse.csc_array(model.generator().T), model.states()
+
+    def call() -> tuple[float]:
+        x = np.append(1, spsolve(balance[1:, 1:], -balance[1:, [0]].toarray().ravel()))
+        return (x @ (model.customers - states.sum(axis=1)) / (model.source_rate * x @ states[:, 0]),)
+
+    return call
+
+
 def report() -> Iterator[object]:
     yield (
         "Building and solving 24 servers, 60 customers and 12 classes. The baseline generates each state's rates in "
@@ -127,17 +142,33 @@ def report() -> Iterator[object]:
     ]
     yield table(["Method", "States", "Sweeps", "Time", "Speed-up", "Memory", "Mean wait"], rows)
 
+    yield (
+        "We know of no other solver for this model. The nearest peer is SciPy's `spsolve` on our generator, which "
+        "needs a smaller case: 16 servers, 30 customers and 8 classes. Differences are in the mean wait."
+    )
+    medium = LARGE | EIGHT | {"servers": 16, "customers": 30}
+    runs = {
+        name: measure(ours, medium, method) for name, method in [("default", "auto"), ("the report's", "gauss-seidel")]
+    }
+    runs["spsolve"], default = measure(superlu, medium), runs["default"]
+    rows = [
+        [name, run.time, run.memory, f"{abs(run.value[0] / default.value[0] - 1):.0e}"] for name, run in runs.items()
+    ]
+    yield table(["Method", "Time", "Memory", "Relative difference"], rows)
+
     yield "Growth with the population, with arrivals that would just saturate the servers if nobody were waiting."
-    rows = []
+    rows, curves = [], {}
     for name, model, most in [
         ("15 servers, 3 classes", REPORT, 2.63),
         (
             "18 servers, 8 classes",
-            LARGE | {"servers": 18, "needs": range(1, 9), "probabilities": [1 / 8] * 8, "service_rates": [1] * 8},
+            LARGE | EIGHT | {"servers": 18},
             3.5,
         ),
     ]:
         for customers in (200, 500, 1000, 2000):
             run = measure(ours, model | {"customers": customers, "source_rate": most / customers})
+            curves.setdefault(name, {})[customers] = run
             rows.append([name, f"{customers:,}", f"{run.value[1]:,}", run.value[2] or "direct", run.time, run.memory])
     yield table(["Model", "Customers", "States", "Sweeps", "Time", "Memory"], rows)
+    yield growth("multiserver", "customers", curves)

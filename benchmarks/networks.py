@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import measure
+from benchmarks.plot import growth
 from queueing import Network
 from queueing.display import table
 
@@ -56,19 +57,24 @@ def report() -> Iterator[object]:
             measure(line, demands, customers),
         )
         difference = np.abs(peer.value / default.value - 1).max()
-        rows.append(
-            [name, default.time, default.memory, mva.time, peer.time, default.against(peer), f"{difference:.0e}"]
-        )
-    yield table(["Network", "Default", "Memory", "Our MVA", "LINE", "LINE ÷ default", "Difference"], rows)
+        plain = measure(textbook, demands, customers) if len(customers) == 1 else None
+        assert plain is None or np.allclose(plain.value, default.value, rtol=1e-10, atol=0)
+        times = [default.time, default.memory, plain and plain.time, mva.time, peer.time, default.against(peer)]
+        rows.append([name, *times, f"{difference:.0e}"])
+    yield table(
+        ["Network", "Default", "Memory", "Plain convolution", "Our MVA", "LINE", "LINE ÷ default", "Difference"], rows
+    )
 
     yield "Growth with the population, on the 50 single servers, and on three stations with 100, 200 and 400 servers."
-    rows = []
+    rows, curves = [], {"single servers": {}, "many servers": {}}
     for customers in (1_000, 10_000, 100_000, 1_000_000):
         single, many = (
             measure(ours, FIFTY, [customers]),
             measure(ours, [[1, 2, 4]], [customers], "auto", [100, 200, 400]),
         )
+        curves["single servers"][customers], curves["many servers"][customers] = single, many
         rows.append(
             [f"{customers:,}", single.time, f"{1e6 * single.seconds / customers:.2f} µs", single.memory, many.time]
         )
     yield table(["Customers", "Single servers", "Per customer", "Memory", "Many servers"], rows)
+    yield growth("networks", "customers", curves)

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import expm_multiply
 
 from benchmarks.measure import measure
+from benchmarks.plot import growth
 from queueing import TandemQueue
 from queueing.display import table
 
@@ -55,8 +56,10 @@ def report() -> Iterator[object]:
     yield table(["Line", "Default", "Baseline", "Its time", "Baseline ÷ default", "Difference"], rows)
 
     yield 'Growth with the number of nodes, with all rates 1 and `method="determinant"`, which takes no shortcut.'
-    rows = []
+    rows, curves = [], {"t = 10": {}, "t = 1,000": {}}
     for nodes in (5, 10, 20, 35, 50):
         short, long = (measure(series, nodes, 1, t, "determinant") for t in (10, 1000))
+        curves["t = 10"][nodes], curves["t = 1,000"][nodes] = short, long
         rows.append([nodes, short.time, long.time, long.value.precision, long.memory])
     yield table(["Nodes", "t = 10", "t = 1,000", "Bits at t = 1,000", "Memory"], rows)
+    yield growth("tandem", "nodes", curves)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import measure
+from benchmarks.plot import growth
 from queueing import Exponential, TokenRing
 from queueing.display import table
 from queueing.markov import g_matrix
@@ -69,3 +70,4 @@ def report() -> Iterator[object]:
     yield table(
         ["Stations", "Phases", "Time", "Memory"], [[n, 2 ** (n - 1), run.time, run.memory] for n, run in runs.items()]
     )
+    yield growth("token_ring", "phases", {"exact kernel": {2 ** (n - 1): run for n, run in runs.items()}})

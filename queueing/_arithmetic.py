@@ -45,7 +45,7 @@ class Arithmetic:
     def lift(self, value: Number) -> Any:
         """The value as an element of the field. Among exact numbers, a float means the decimal it prints as."""
         if self.rounded:
-            return Decimal(value)
+            return _decimal(value)
         return self._field.from_sympy(_expression(value)) if self.symbolic else _fraction(value)
 
     def lift_all(self, values: Any) -> Array:

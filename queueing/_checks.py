@@ -170,6 +170,8 @@ def array(name: str, value: Any, check: Callable[[str, Any], Any] = number) -> A
     """Nested lists as a new object array of checked entries."""
 
     def nested(label: str, part: Any) -> tuple[tuple[int, ...], list[Any]]:
+        if isinstance(part, np.ndarray) and part.dtype == np.float32:
+            part = part.astype(str).astype(float)  # the decimals that were meant, so that rows still sum to 1
         if hasattr(part, "tolist") and not hasattr(part, "to_numpy"):
             part = part.tolist()  # NumPy arrays and SymPy matrices
         if not is_listing(part):

@@ -64,7 +64,7 @@ def sweep(
     >>> [result.mean_customers for result in sweep(MMc(arrival_rate=1, service_rate=4), "arrival_rate", [2, 3])]
     [1.0, 3.0]
     """
-    if not is_dataclass(model) or isinstance(model, type) or not (call or hasattr(model, "solve")):
+    if not is_dataclass(model) or isinstance(model, type) or (call is None and not hasattr(model, "solve")):
         raise _checks.refusal("model", model, "a model, with solve() unless call is given")
     if call is not None and not callable(call):
         raise _checks.refusal("call", call, "a function of a model")

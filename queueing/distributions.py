@@ -155,17 +155,17 @@ class PhaseType(_Duration):
 class _Frozen(_Duration):
     """A frozen scipy.stats distribution."""
 
-    law: Any
+    _law: Any
     mean: float
 
     @property
     def variance(self) -> float:
-        variance = float(self.law.var())
+        variance = float(self._law.var())
         # Where the variance is infinite, some of SciPy's formulas give NaN or a negative number.
         return variance if variance >= -1e-12 * self.mean**2 else math.inf
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
-        return np.asarray(self.law.rvs(size=size, random_state=random), dtype=float)
+        return np.asarray(self._law.rvs(size=size, random_state=random), dtype=float)
 
 
 def _is_duration(value: object) -> bool:

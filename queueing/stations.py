@@ -56,7 +56,7 @@ class MMcResult(StationResult):
 
     @wide_decimals()
     def probability(self, n: int) -> Number:
-        """The fraction of time with exactly `n` customers present."""
+        """The fraction of time with exactly `n` customers present. With unlimited servers, never a Fraction."""
         return self._chain.probability(_checks.count("n", n))
 
 

@@ -51,7 +51,8 @@ def g_matrix(blocks: Any, method: str = "auto", *, tolerance: float = 1e-14) -> 
         from 0. "auto" iterates G ← (I − Σ A_k G^(k−1))⁻¹ A_0 from a stochastic start, which removes the slow
         mode, and turns to Newton's method if the phases mix slowly or the chain drifts upward.
     tolerance
-        The residual at which to stop.
+        The residual at which to stop. With a drift of exactly 0 the error can be its square root, if the method is
+        "substitution" or the phases fall into several classes.
 
     Examples
     --------
@@ -63,6 +64,12 @@ def g_matrix(blocks: Any, method: str = "auto", *, tolerance: float = 1e-14) -> 
 
 
 def find_passage(blocks: Floats, method: str = "auto", tolerance: float = 1e-14) -> PassageResult:
+    # Steps that change nothing do not affect G, and if they are most steps they would hide its error.
+    blocks = blocks.copy()
+    np.fill_diagonal(blocks[1], 0)
+    moving = blocks.sum(axis=(0, 2))
+    blocks[1] += np.diag(moving == 0)
+    blocks /= np.where(moving > 0, moving, 1)[:, None]
     if method == "substitution":
         return _by_substitution(blocks, tolerance)
     try:

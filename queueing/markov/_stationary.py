@@ -85,6 +85,9 @@ class BlockTridiagonal:
             for name, block, needed in (("up", up[k], shape), ("down", down[k], shape[::-1])):
                 if block.shape != needed:
                     raise ModelError(f"{name}[{k}] has shape {block.shape}; it must have shape {needed}")
+        for block in (*up, *down, *(within or ())):
+            block.sum_duplicates()
+            block.data.flags.writeable = False
         assign(self, up=tuple(up), down=tuple(down), within=within and tuple(within), _chain=chain)
 
     def generator(self) -> sparse.csr_array:
@@ -123,7 +126,10 @@ def stationary_distribution(generator: Any) -> Floats:
     >>> stationary_distribution([[-1, 1], [3, -3]]).tolist()
     [0.75, 0.25]
     """
-    rates = read_generator(generator)
+    return _steady_state(read_generator(generator))
+
+
+def _steady_state(rates: sparse.csr_array) -> Floats:
     states = _closed_class(rates)
     rates, vector = rates[states][:, states], np.zeros(rates.shape[0])
     if len(states) <= _MOST_DENSE:
@@ -136,12 +142,11 @@ def stationary_distribution(generator: Any) -> Floats:
     return vector
 
 
-def steady_state_of_steps(matrix: Floats) -> Floats:
-    """The stationary vector of a dense stochastic matrix. Its diagonal is not read."""
-    if matrix.min() > 1e-100:
+def steady_state_of_steps(matrix: Any) -> Floats:
+    """The stationary vector of a dense or sparse matrix of rates or probabilities. Its diagonal is not read."""
+    if not sparse.issparse(matrix) and matrix.min() > 1e-100:
         return eliminate(matrix.copy())
-    moves = matrix - np.diag(matrix.diagonal())
-    return stationary_distribution(moves - np.diag(moves.sum(axis=1)))
+    return _steady_state(read_rates("generator", matrix, square=True))
 
 
 def _require_finite(vector: Floats) -> None:

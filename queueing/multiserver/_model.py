@@ -14,16 +14,15 @@ from queueing._results import assign
 from queueing.errors import ModelError, TooLargeError, UnstableError
 from queueing.markov._blocks import Blocks
 from queueing.markov._repeating import solve_repeating
-from queueing.markov._stationary import METHODS, solve_blocks, stationary_distribution
+from queueing.markov._stationary import METHODS, solve_blocks, steady_state_of_steps
 from queueing.multiserver._mixes import MOST_STATES, count_states, require_size
 from queueing.multiserver._result import MultiserverResult, measures
-from queueing.multiserver._transitions import Transitions
+from queueing.multiserver._transitions import MOST_RATES, Transitions
 
 _MOST_SERVERS = 1_000_000
 _MOST_LEVELS = 100_000
 _MOST_OPEN_WIDTH = 2500
 _MOST_OPEN_ENTRIES = 300_000_000
-_MOST_GENERATOR_RATES = 150_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +106,7 @@ class MultiserverJobs:
     def generator(self) -> sparse.csr_array:
         """The transition rate matrix, whose rows sum to 0, with the states in the order of `states()`."""
         blocks = self._blocks(self._closed_transitions())
-        require_size(sum(block.nnz for block in blocks.up + blocks.down), _MOST_GENERATOR_RATES, "rates")
+        require_size(sum(block.nnz for block in blocks.up + blocks.down), MOST_RATES, "rates")
         return blocks.generator()
 
     def states(self) -> np.ndarray:
@@ -130,9 +129,7 @@ class MultiserverJobs:
         """
         top = int(min(_checks.count_or_unlimited("customers", customers, minimum=1), self._saturated))
         blocks = self._transitions(top).blocks(np.ones(top))
-        rates = blocks.down[-1] @ blocks.up[-1]
-        rates = rates - sparse.diags_array(rates.diagonal())
-        chances = stationary_distribution(rates - sparse.diags_array(rates.sum(axis=1)))
+        chances = steady_state_of_steps(blocks.down[-1] @ blocks.up[-1])
         return float(chances @ blocks.totals[1][-1])
 
     def _require_steady_state(self, *, solving: bool = False) -> None:

@@ -15,7 +15,7 @@ from queueing._types import Floats, Integers
 from queueing.markov._blocks import Blocks
 from queueing.multiserver._mixes import Mixes, expand, require_size
 
-_MOST_RATES = 150_000_000
+MOST_RATES = 150_000_000
 _MOST_DISPLACED = 20_000_000
 
 
@@ -50,7 +50,7 @@ class Transitions:
             to_base.append(self._matrix(weight, fuller[freed], with_head[emptier[freed]]))
         base = sum(to_base[1:], to_base[0])
         displacements = self._displacements(np.unique(base.indices), chances)
-        require_size(np.diff(displacements.indptr)[base.indices].sum(), _MOST_RATES, "ways to refill the servers")
+        require_size(np.diff(displacements.indptr)[base.indices].sum(), MOST_RATES, "ways to refill the servers")
         #: With a queue: a departure after which the head, and perhaps more, enter. Why they stop is not yet counted.
         self.refill = base @ displacements
 
@@ -86,7 +86,7 @@ class Transitions:
         """The chain with these rates of arrival on levels 0, 1, .... Blocks past the largest mix are shared."""
         mixes, distinct = self.mixes, min(self.top, self.most_jobs + 1)
         queued = sparse.diags_array(1 / np.where(self.misfit > 0, self.misfit, np.inf)) @ self.departure + self.refill
-        require_size(np.diff(queued.indptr) @ np.maximum(distinct - mixes.jobs, 0), _MOST_RATES, "rates to store")
+        require_size(np.diff(queued.indptr) @ np.maximum(distinct - mixes.jobs, 0), MOST_RATES, "rates to store")
         joining = sparse.eye_array(len(mixes), format="csr")
         first_in_line = self.admission + sparse.diags_array(self.misfit)
         up, down = [], []

@@ -226,7 +226,7 @@ def _fixed_point(capacities: Integers, routes: Integers, loads: Floats) -> tuple
         for j in range(len(y)):
             settle(j)
         if (residual := error(y)) <= _TOLERANCE:
-            return -np.expm1(-routes @ y), np.exp(-routes @ y), sweeps, residual
+            return np.abs(np.expm1(-routes @ y)), np.exp(-routes @ y), sweeps, residual
         if sweeps % 20 == 0:
             guess = np.abs(optimize.root(excess, y, tol=1e-14).x)
             if np.abs(excess(guess)).max() < np.abs(excess(y)).max():

@@ -90,7 +90,10 @@ class Network:
 
         given = np.atleast_2d(np.frompyfunc(lambda x: x.mean if isinstance(x, _Duration) else x, 1, 1)(service))
         tables = [given, self.routing, self.visits, self.arrival_rates, self.arrival_speeds, *self.speeds.values()]
-        numbers = Arithmetic(value for table in tables if table is not None for value in np.ravel(table))
+        values = [value for table in tables if table is not None for value in np.ravel(table)]
+        # A distribution's mean is a float, so Fractions beside it cannot give exact answers.
+        rounded = any(isinstance(time, _Duration) for time in service.flat)
+        numbers = Arithmetic(filter(_checks.is_symbolic, values) if rounded else values)
         times = numbers.lift_all(given)
         if name == "service_rates":
             times[given != 0] = 1 / times[given != 0]
@@ -121,6 +124,8 @@ class Network:
         >>> Network.cyclic(service_rates=[1, 1], customers=3).solve().throughput.round(6).tolist()
         [0.75, 0.75]
         """
+        for path in sorted({"routing", "visits", "routes"} & set(stations)):
+            raise ModelError(f"{path} is given; a cycle has its own path, so leave it out, or use Network(...)")
         name = "service_times" if stations.get("service_rates") is None else "service_rates"
         stations[name] = _checks.array(name, _checks.items(name, stations.get(name)), _time)
         *classes, size = stations[name].shape

@@ -65,10 +65,10 @@ class NetworkResult(Result):
         """The probabilities of 0, 1, 2, ... customers at a station, all classes together.
 
         The array runs to `up_to` if that is given. Otherwise it runs to the whole population or, where open
-        classes come, until less than 1e-18 is left and at least to 100.
+        classes come, until less than 1e-18 is left.
         """
         station = _checks.index("station", station, len(self._solved.open), "station")
-        return self._solved.marginal(station, None if up_to is None else _counted("up_to", up_to))
+        return self._solved.marginal(station, None if up_to is None else read_count("up_to", up_to))
 
     @wide_decimals()
     def probability(self, state: Any) -> Number:
@@ -78,13 +78,13 @@ class NetworkResult(Result):
 
 def read_state(state: Any, shape: tuple[int, ...]) -> Array:
     """A state as counts [class][station]."""
-    counts = _checks.array("state", state, _counted)
+    counts = _checks.array("state", state, read_count)
     if counts.shape != shape:
         raise ModelError(f"state has shape {counts.shape}; it must have the shape of the service rates, {shape}")
     return np.atleast_2d(counts)
 
 
-def _counted(name: str, value: Any) -> int:
+def read_count(name: str, value: Any) -> int:
     if (result := _checks.count(name, value)) > _MOST_COUNTED:
         raise TooLargeError(f"{name} is {result:,}; the limit is {_MOST_COUNTED:,}; use a smaller count")
     return result

@@ -171,6 +171,8 @@ class OverflowNetwork:
 
 def read_state(state: Any, nodes: Sequence[Hashable]) -> tuple[int, ...]:
     """A state as a tuple of 0s and 1s in the order of the nodes."""
+    if hasattr(state, "to_dict") and set(state.index) == set(nodes):  # a pandas Series by label
+        state = state.to_dict()
     if isinstance(state, Mapping):
         if set(state) != set(nodes):
             raise _checks.refusal("state", state, "a mapping with exactly the graph's nodes as keys")

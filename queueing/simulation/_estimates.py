@@ -10,6 +10,8 @@ from scipy.special import stdtrit
 from queueing._results import Result, assign, describe
 from queueing.errors import ModelError
 
+_FRACTIONS = {"loss_by_node", "busy_servers", "queue_length", "queue_at_scan"}
+
 
 class Ratio(NamedTuple):
     """One replication's count towards a measure, such as losses over arrivals. Either may be an array."""
@@ -57,7 +59,7 @@ def estimate(name: str, ratios: Sequence[Ratio]) -> Estimate:
     mean = amounts.mean(axis=-1) / base
     error = (amounts - mean[..., None] * bases).std(axis=-1, ddof=1) / base / np.sqrt(len(ratios))
     margin = stdtrit(len(ratios) - 1, 0.975) * error
-    most = 1.0 if name.endswith("probability") else np.inf
+    most = 1.0 if name.endswith("probability") or name in _FRACTIONS else np.inf
     values = [mean, np.maximum(mean - margin, 0), np.minimum(mean + margin, most)]
     if (labels := ratios[0].labels) is not None:
         return Estimate(*(dict(zip(labels, value.tolist(), strict=True)) for value in values))
@@ -75,7 +77,11 @@ def _stack(parts: Sequence[Any]) -> Any:
 
 
 class SimulationResult(Result):
-    """The measures of the model's `solve()`, under the same names, each an `Estimate`."""
+    """The measures of the model's `solve()`, under the same names, each an `Estimate`.
+
+    Where the solved result has `probability` or `marginal`, so has this one. What cannot be observed, such as a
+    count of states or a token ring's `load`, is left out.
+    """
 
     _model: Any
     _runs: Sequence[Mapping[str, Any]]

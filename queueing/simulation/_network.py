@@ -14,7 +14,7 @@ from queueing import _checks
 from queueing.distributions import Exponential, _Duration
 from queueing.errors import TooLargeError
 from queueing.networks import Network
-from queueing.networks._result import read_state
+from queueing.networks._result import read_count, read_state
 from queueing.simulation._estimates import Estimate, Ratio, SimulationResult, estimate
 from queueing.simulation._servers import Servers, Visit
 from queueing.simulation._tools import Occupancy, after, area, check_length, histogram, numeric, observe, stream
@@ -28,10 +28,14 @@ Place = tuple[int, int]
 class NetworkSimulation(SimulationResult):
     """The simulated measures of a `Network`."""
 
-    def marginal(self, station: int) -> Estimate:
+    def marginal(self, station: int, up_to: int | None = None) -> Estimate:
         """The fractions of time with 0, 1, 2, ... customers at a station."""
         station = _checks.index("station", station, len(self._model.servers), "station")
-        return estimate("probability", [run["_marginals"][station] for run in self._runs])
+        tallies = [run["_marginals"][station] for run in self._runs]
+        if up_to is not None:
+            length = 1 + read_count("up_to", up_to)
+            tallies = [tally._replace(amount=(tally.amount + [0] * length)[:length]) for tally in tallies]
+        return estimate("probability", tallies)
 
     def probability(self, state: Any) -> Estimate:
         """The fraction of time in one state: the number present, shaped like the service rates."""

@@ -40,7 +40,7 @@ def count_arrivals(duration: _Duration, rate: float, most: int) -> Counts:
         counts = _mixture(np.array([[rate * duration.mean]]), np.ones((1, 1)), most)
     else:
         assert isinstance(duration, _Frozen)
-        times, weights = (_panels if hasattr(duration.law.dist, "pdf") else _atoms)(duration.law, rate, most)
+        times, weights = (_panels if hasattr(duration._law.dist, "pdf") else _atoms)(duration._law, rate, most)
         counts = _mixture(rate * times, weights, most)
     tails, total = counts.tails, counts.chances.sum() + counts.beyond
     # With few arrivals, what matters is small against the chance of any, and against the chance of two.

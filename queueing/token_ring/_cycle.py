@@ -122,7 +122,8 @@ class Cycle:
         step = self._one_arrival(tuple(active), share if taylor else 0.0)
         state = array.reshape(self.phases, slots, -1)
         result = np.zeros_like(state)
-        for n, (chance, tail) in enumerate(zip(counts.chances, counts.tails, strict=True)):
+        terms = list(enumerate(zip(counts.chances, counts.tails, strict=True)))
+        for n, (chance, tail) in progress(terms, "arrivals") if len(terms) * array.size > 10**5 else terms:
             if n:
                 moved, state = share * state, (step @ state.reshape(self.phases, -1)).reshape(state.shape)
                 state[:, 1:] += moved[:, :-1]

@@ -56,7 +56,10 @@ class TokenRingResult(Result):
 
     @cached_property
     def queue_length(self) -> Floats:
-        """The fractions of time with 0, 1, ... packets waiting at the reference station, the one being sent aside."""
+        """The fractions of time with 0, 1, ... packets waiting at the reference station, the one being sent aside.
+
+        It ends where `queue_at_scan` does, so after a very long tail its sum too falls short of 1 by the rest.
+        """
         if self.mean_cycle_time is None:
             raise ModelError('kernel is "report", which describes the scans only; queue_length needs kernel="exact"')
         if self._over_time is not None:

@@ -53,6 +53,11 @@ def test_levels_and_moments_against_a_long_finite_chain(method):
         assert solution.moment(order) == close(expected.sum(axis=1) @ np.arange(151.0) ** order, 1e-12)
 
 
+@pytest.mark.parametrize("method", ["auto", "substitution", "newton"])
+def test_a_chain_that_seldom_moves(method):
+    assert g_matrix([[[1e-15]], [[1 - 3e-15]], [[2e-15]]], method).matrix.item() == close(0.5, 1e-13)
+
+
 def test_refusals(monkeypatch):
     with pytest.raises(UnstableError, match="drift"):
         SkipFreeChain(blocks=random_blocks(1)).solve()

@@ -1,5 +1,6 @@
 import dataclasses
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -96,6 +97,14 @@ def test_no_customers_one_station_and_stations_never_visited(method):
         assert result.mean_customers == close([0, 2, 2], 1e-14)
     skipping = Network(service_times=[[1, 0], [1, 2]], visits=[[1, 0], [1, 1]], customers=[2, 0]).solve(method)
     assert skipping.mean_customers == close(np.array([[2, 0], [0, 0]]), 1e-14)
+
+
+def test_single_precision_rounding_is_no_exit_and_a_distribution_makes_floats():
+    with pytest.raises(ModelError, match="never leave"):
+        Network(service_rates=[3, 3], routing=np.float32([[0.1, 0.9]] * 2), arrival_rates=[1, 0])
+    mixed = Network.cyclic(service_times=[Erlang(1, 1 / 3), Fraction(1, 2)], customers=1).solve()
+    assert mixed.throughput.dtype == float
+    assert mixed.throughput == close([1.2, 1.2], 1e-14)
 
 
 def test_inputs_are_copied_and_the_model_can_be_varied():

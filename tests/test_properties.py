@@ -1,0 +1,238 @@
+"""Laws that every model must obey, on random inputs whose rates lie up to twelve orders of magnitude apart."""
+
+import math
+import pickle
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import strategies as st
+
+from queueing import (
+    MG1,
+    Erlang,
+    LossNetwork,
+    MMc,
+    MultiserverJobs,
+    Network,
+    OverflowNetwork,
+    TandemQueue,
+    TokenRing,
+    erlang_b,
+    erlang_c,
+)
+from tests.multiserver.test_jobs import with_every_class_kept
+from tests.networks.test_against_chains import brute_force as network_chain
+from tests.networks.test_against_chains import separate
+from tests.oracles import close
+from tests.overflow.test_solve import brute_force as overflow_chain
+from tests.tandem.test_line import dense_chain
+from tests.token_ring.test_ring import whole_ring
+
+quick = settings(
+    phases=[Phase.generate],
+    max_examples=25,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+rates = st.floats(-6, 6).map(lambda power: 10.0**power)
+moderate = st.floats(0.1, 3)
+loads = st.sampled_from([1e-12, 1e-6, 0.999, 0.99999]) | st.floats(0.01, 0.99)
+
+
+def some(strategy, size):
+    return st.lists(strategy, min_size=size, max_size=size)
+
+
+def solved(model, *arguments):
+    """Through a pickle each way, as on a cluster."""
+    return pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(model)).solve(*arguments)))
+
+
+def assert_distribution(chances):
+    assert np.min(chances) >= 0
+    assert np.sum(chances) == close(1, 1e-11)
+
+
+@quick
+@given(st.integers(1, 6), st.integers(0, 15), st.integers(0, 99), rates, st.sampled_from(["auto", "six-step"]))
+def test_overflow(nodes, edges, seed, load, method):
+    graph = nx.gnm_random_graph(nodes, edges, seed=seed)
+    result, (chances, losses) = solved(OverflowNetwork(graph, load), method), overflow_chain(graph, load)
+    assert result.loss_by_node == close(losses, 1e-11)
+    assert_distribution([result.probability([node in busy for node in graph]) for busy in chances])
+    assert result.throughput + nodes * load * result.loss_probability == close(nodes * load, 1e-12)
+    pooled = solved(OverflowNetwork(nx.complete_graph(nodes), load)).loss_probability
+    assert pooled == close(erlang_b(servers=nodes, offered_load=nodes * load), 1e-12)
+    assert pooled <= result.loss_probability * (1 + 1e-12)
+
+
+@quick
+@given(rates, rates, st.integers(1, 5), st.integers(0, 6), st.sampled_from([3, 20, math.inf]), rates)
+def test_finite_station(arrival, service, servers, room, population, unit):
+    model = MMc(
+        arrival_rate=arrival, service_rate=service, servers=servers, capacity=servers + room, population=population
+    )
+    result, rescaled = solved(model), solved(replace(model, arrival_rate=arrival * unit, service_rate=service * unit))
+    chances = np.array([result.probability(n) for n in range(servers + room + 1)])
+    assert_distribution(chances)
+    assert result.mean_customers == close(result.throughput * result.mean_response_time, 1e-13)
+    assert result.throughput == close(service * chances @ np.minimum(range(len(chances)), servers), 1e-13)
+    assert [rescaled.loss_probability, rescaled.mean_waiting_time * unit] == close(
+        [result.loss_probability, result.mean_waiting_time], 1e-13
+    )
+
+
+@quick
+@given(loads, rates, st.integers(1, 12))
+def test_open_models_meet(load, rate, servers):
+    arrival = load * rate * servers
+    wait = solved(MMc(arrival_rate=arrival, service_rate=rate, servers=servers)).mean_waiting_time
+    assert wait == close(erlang_c(servers=servers, offered_load=load * servers) / (servers * rate - arrival), 1e-9)
+    jobs = MultiserverJobs(
+        servers=servers,
+        customers=math.inf,
+        needs=[1],
+        probabilities=[1],
+        service_rates=[rate],
+        source_rate=arrival,
+        source_servers=1,
+    )
+    assert solved(jobs).mean_waiting_time == close(wait, 1e-8)
+    station = Network(service_rates=[rate], visits=[1], servers=servers, arrival_rates=arrival)
+    assert solved(station).mean_response_time == close([wait + 1 / rate], 1e-12)
+    general = solved(MG1(arrival_rate=load * rate, service=Erlang(1, 1 / rate)))
+    assert general.mean_customers == close(load / (1 - load), 1e-9)
+
+
+@quick
+@given(
+    some(some(rates, 3), 2),
+    some(some(rates, 3), 3),
+    some(st.sampled_from([1, 2, math.inf]), 3),
+    some(st.integers(1, 2), 2),
+    rates,
+)
+def test_closed_network(service, weights, servers, customers, unit):
+    routing = np.array(weights) / np.sum(weights, axis=1, keepdims=True)
+    model = Network(service_rates=service, routing=routing, servers=servers, customers=customers, discipline="ps")
+    speeds = [lambda n, c=c: min(n, c) for c in servers]
+    chances = network_chain(service, separate(routing, routing), speeds, [[n, 0, 0] for n in customers])
+    expected = sum(p * np.reshape(state, (2, 3)) for state, p in chances.items())
+    for method in ("auto", "enumerate", *(["mva"] if 2 not in servers else [])):
+        result = solved(model, method)
+        assert result.mean_customers == close(expected, 1e-10)
+        assert result.throughput @ routing == close(result.throughput, 1e-12)
+        assert result.throughput * result.mean_response_time == close(result.mean_customers, 1e-12)
+        assert_distribution(result.marginal(1))
+    assert solved(replace(model, service_rates=np.multiply(service, unit))).utilization == close(
+        result.utilization, 1e-10
+    )
+
+
+@quick
+@given(some(rates, 3), some(st.integers(1, 6), 2))
+def test_loss_network(offered, capacities):
+    result = solved(LossNetwork(capacities=capacities, routes=[[1, 0], [0, 1], [1, 2]], offered_loads=offered))
+    assert result.throughput + offered * result.loss_probability == close(offered, 1e-12)
+    assert 0 <= result.loss_probability.min() <= result.loss_probability.max() <= 1
+    assert result.utilization.max() <= 1 + 1e-12
+    apart = LossNetwork(capacities=capacities, routes=np.eye(2), offered_loads=offered[:2])
+    for method in ("auto", "fixed-point"):
+        expected = [erlang_b(servers=c, offered_load=a) for c, a in zip(capacities, offered)]
+        assert solved(apart, method).loss_probability == close(expected, 1e-9)
+
+
+@quick
+@given(
+    some(st.integers(1, 4), 2),
+    st.floats(1e-6, 1 - 1e-6),
+    some(rates, 3),
+    st.integers(1, 4),
+    st.sampled_from([1, 2, math.inf]),
+    rates,
+)
+def test_multiserver_jobs(needs, share, speeds, customers, sources, unit):
+    model = MultiserverJobs(
+        servers=4,
+        customers=customers,
+        needs=needs,
+        probabilities=[share, 1 - share],
+        service_rates=speeds[:2],
+        source_rate=speeds[2],
+        source_servers=sources,
+    )
+    result, chances = solved(model), with_every_class_kept(model)
+    assert result.queue_length == close(
+        np.bincount([len(line) for _, line in chances], list(chances.values()), customers + 1), 1e-10
+    )
+    assert_distribution(result.busy_servers)
+    arrivals = sum(p * min(customers - len(a + b), sources) for (a, b), p in chances.items()) * speeds[2]
+    assert result.throughput == close(arrivals, 1e-10)
+    assert result.waiting_time_by_class @ model.probabilities == close(result.mean_waiting_time, 1e-10)
+    rescaled = replace(model, service_rates=np.multiply(speeds[:2], unit), source_rate=speeds[2] * unit)
+    assert solved(rescaled).busy_servers == close(result.busy_servers, 1e-10)
+    repair = MMc(arrival_rate=speeds[2], service_rate=speeds[0], servers=2, population=customers).solve()
+    singles = replace(model, servers=2, needs=[1, 1], service_rates=[speeds[0]] * 2, source_servers=math.inf)
+    assert solved(singles).mean_waiting_time == close(repair.mean_waiting_time, 1e-10)
+
+
+@quick
+@given(some(rates, 3), some(st.integers(1, 3), 2), some(st.integers(1, 3), 2), st.floats(0.01, 1), rates)
+def test_tandem_queue(speeds, start, end, events, unit):
+    line, t = (
+        pickle.loads(pickle.dumps(TandemQueue(arrival_rate=speeds[0], service_rates=speeds[1:]))),
+        events / sum(speeds),
+    )
+    avoiding = line.zero_avoiding_probability(start=start, end=end, t=t)
+    assert 0 < avoiding <= line.transition_probability(start=start, end=end, t=t) * (1 + 1e-11) <= 1 + 1e-10
+    assert line.zero_avoiding_probability(start=start, end=end, t=t, method="bessel") == close(avoiding, 1e-14)
+    stopped = dense_chain(speeds, tuple(start), t, 22, absorbing=True)
+    assert abs(stopped[tuple(end)] - avoiding) < 1e-13
+    assert line.survival_probability(start=start, t=t) == close(
+        sum(p for state, p in stopped.items() if 0 not in state), 1e-11
+    )
+    rescaled = TandemQueue(arrival_rate=speeds[0] * unit, service_rates=np.multiply(speeds[1:], unit))
+    assert rescaled.zero_avoiding_probability(start=start, end=end, t=t / unit) == close(avoiding, 1e-13)
+
+
+def ring_of(arrivals, means, buffers, unit=1.0):
+    service, switch, walk = ([Erlang(1 + j % 2, mean / unit) for j, mean in enumerate(row)] for row in means)
+    return TokenRing(
+        arrival_rates=np.multiply(arrivals, unit), service=service, switch=switch, walk=walk, buffers=buffers
+    )
+
+
+short = st.floats(-12, 0.5).map(lambda power: 10.0**power)
+
+
+@quick
+@given(some(short, 2), some(some(short, 2), 3), some(st.integers(1, 3), 2), rates)
+def test_finite_token_ring(arrivals, means, buffers, unit):
+    ring = ring_of(arrivals, means, buffers)
+    result, chances = solved(ring), whole_ring(ring)
+    assert_distribution(result.queue_at_scan)
+    assert result.throughput + arrivals * result.loss_probability == close(arrivals, 1e-12)
+    assert result.throughput * result.mean_waiting_time == close(
+        sum(p * np.array(s[3]) for s, p in chances.items()), 1e-9
+    )
+    assert solved(ring_of(arrivals, means, buffers, unit)).mean_waiting_time * unit == close(
+        result.mean_waiting_time, 1e-9
+    )
+
+
+@quick
+@given(short, some(some(moderate, 2), 3), loads, st.sampled_from(["exact", "report"]))
+def test_unlimited_token_ring(other, means, load, kernel):
+    rate = load / solved(ring_of([other, 1], means, [1, 1]), kernel).load
+    result = solved(ring_of([other, rate], means, None), kernel)
+    assert result.load == close(load, 1e-12)
+    if load < 0.995:
+        assert_distribution(result.queue_at_scan)
+        assert result.queue_at_scan @ np.arange(len(result.queue_at_scan)) == close(result.mean_queue_at_scan, 1e-9)
+    if kernel == "exact":
+        busy = result.throughput @ np.subtract(*means[:2])
+        assert result.mean_cycle_time * (1 - busy) == close(np.sum(means[1:]), 1e-9)
