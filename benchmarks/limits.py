@@ -64,16 +64,16 @@ CASES: dict[str, tuple[Callable[[int], Any], int, int]] = {
     "loss network: circuits on each of 3 links": (
         lambda n: LossNetwork(capacities=[n] * 3, routes=np.eye(3) + np.eye(3, k=1), offered_loads=[n / 2] * 3).solve(),
         214,
-        310,
+        215,
     ),
     "multiserver: customers, with 8 classes": (lambda n: jobs(n, 18, 8), 4250, 4260),
-    "multiserver: servers of the open queue": (lambda n: jobs(math.inf, n, 8), 20, 21),
+    "multiserver: servers of the open queue": (lambda n: jobs(math.inf, n, 8), 21, 22),
     "tandem: nodes of the Bessel form": (
         lambda n: line(n).zero_avoiding_probability(start=[1] * n, end=[1] * n, t=0.1, method="bessel"),
         9,
         10,
     ),
-    "tandem: nodes, for survival": (lambda n: line(n).survival_probability(start=[3] * n, t=2), 6, 8),
+    "tandem: nodes, for survival": (lambda n: line(n).survival_probability(start=[3] * n, t=2), 6, 7),
     "token ring: stations": (ring, 11, 12),
     "token ring: last buffer": (lambda n: ring(3, n), 100_000, 100_001),
 }

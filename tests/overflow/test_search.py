@@ -53,7 +53,7 @@ def test_the_saved_search_is_complete_and_is_the_one_in_the_book():
     for nodes, found in saved["nodes"].items():
         assert found["rival_count"] == graphs_with_few_edges(int(nodes)) - 1
         assert f"{nodes}: {found['rival_count']}" in source
-        assert " ".join(found["best_rivals"]) in source
+        assert "".join(f'        "{name}",\n' for name in found["best_rivals"]) in source
 
 
 def test_an_interrupted_search_resumes_without_repeating_work(tmp_path, monkeypatch):
