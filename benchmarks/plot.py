@@ -16,10 +16,13 @@ def growth(name: str, xlabel: str, curves: Mapping[str, Mapping[int, Measurement
     for label, runs in curves.items():
         left.loglog(list(runs), [run.seconds for run in runs.values()], marker="o", label=label)
         right.semilogx(list(runs), [run.megabytes for run in runs.values()], marker="o")
+    sizes = sorted({size for runs in curves.values() for size in runs})
     for axes, ylabel in ((left, "seconds"), (right, "peak memory, MB")):
         axes.set(xlabel=xlabel, ylabel=ylabel)
         axes.xaxis.set_minor_formatter("")
-    right.set_ylim(bottom=0)
+        if sizes[-1] < 100 * sizes[0]:  # too few powers of ten to label the axis
+            axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
+    right.set_ylim(0, 1.08 * right.dataLim.ymax)
     figure.legend(loc="outside lower center", ncols=len(curves))
     figure.savefig(Path(__file__).parent / "results" / f"{name}.png")
     plt.close(figure)
