@@ -1,6 +1,6 @@
 """The algorithms behind an executable book on queueing theory."""
 
-from queueing._parallel import sweep
+from queueing._sweep import sweep
 from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType
 from queueing.errors import ConvergenceError, ModelError, TooLargeError, UnstableError
 from queueing.multiserver import MultiserverJobs, MultiserverResult
