@@ -31,6 +31,7 @@ parts:
     chapters:
       - file: book/reference/install
       - file: book/reference/package
+      - file: book/reference/clusters
       - file: book/reference/api
       - file: book/reference/notation
       - file: book/reference/errata
