@@ -16,19 +16,25 @@ from queueing.tandem._paths import scaled_determinant
 
 _SHARP = 56  # bits
 _MOST_BITS = 2**16
+_TRIES = 2  # at each precision, since another thread may have spoilt the first
 _LOW_DEGREE = 4
 _LOCK = threading.RLock()
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """FLINT has one precision for the whole process."""
+    """Ask for a working precision.
+
+    FLINT has one for the whole process. The lock keeps our own threads in turn, but any other thread may change it
+    at any moment. A ball still holds its true value then, so it is enough to look at the radius of each result.
+    """
     with _LOCK:
         before, ctx.prec = ctx.prec, bits
         try:
             yield
         finally:
-            ctx.prec = before
+            if ctx.prec == bits:  # otherwise another thread has chosen its own, which must stay
+                ctx.prec = before
 
 
 class Determinants(dict[int, Any]):
@@ -40,21 +46,31 @@ class Determinants(dict[int, Any]):
         self._degree = sum(i * (m - 1) for i, m in enumerate(start, start=1))
         self._method = "polynomial" if method == "auto" and self._degree <= _LOW_DEGREE else method
         self._reciprocals, self.bits = _Reciprocals(), 128
+        if start == end:
+            # There is one way for nothing to happen. A probability near 1 needs this exactly, for its logarithm.
+            self[0] = arb(1)
 
     def __missing__(self, n: int) -> Any:
+        while True:
+            for _ in range(_TRIES):
+                with precision(self.bits):
+                    value = self._evaluate(n)
+                if value.rel_accuracy_bits() >= _SHARP:
+                    self[n] = value
+                    return value
+                self._reciprocals.clear()  # they may be what made it blunt
+            if self.bits >= _MOST_BITS:
+                raise ConvergenceError(
+                    f"a determinant's residual still hides its value after {self.bits} bits; "
+                    "if another thread sets flint.ctx.prec, run it in another process"
+                )
+            self.bits *= 2
+
+    def _evaluate(self, n: int) -> Any:
         if self._method == "polynomial":
-            self[n] = self._by_polynomial(n)
-        while n not in self:
-            with precision(self.bits):
-                entries = [self._reciprocals[n + gap] for row in self._gaps for gap in row]
-                value = (_by_permutations if self._method == "bessel" else _by_elimination)(len(self._gaps), entries)
-            if value.rel_accuracy_bits() >= _SHARP:
-                self[n] = value
-            elif self.bits >= _MOST_BITS:
-                raise ConvergenceError(f"a determinant's residual still hides its value after {self.bits} bits")
-            else:
-                self.bits, self._reciprocals = 2 * self.bits, _Reciprocals()
-        return self[n]
+            return self._by_polynomial(n)
+        entries = [self._reciprocals[n + gap] for row in self._gaps for gap in row]
+        return (_by_permutations if self._method == "bessel" else _by_elimination)(len(self._gaps), entries)
 
     def _by_polynomial(self, n: int) -> Any:
         """With its rows scaled to integers, C is a polynomial in n. If its degree is low, a few values give all."""
