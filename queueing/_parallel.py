@@ -1,8 +1,10 @@
 """Independent pieces of work, in this process or on any executor."""
 
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor, Future, as_completed
+from functools import partial
 from typing import Any, TypeVar
+from uuid import uuid4
 
 from queueing import _checks
 from queueing._progress import progress
@@ -21,8 +23,10 @@ def as_finished(
         raise _checks.refusal(
             "executor", executor, "a concurrent.futures.Executor, such as client.get_executor(), or None"
         )
-    numbers = {executor.submit(function, item): number for number, item in enumerate(items)}
+    numbers: dict[Future[T], int] = {}
     try:
+        for number, item in enumerate(items):
+            numbers[executor.submit(partial(_labelled_call, uuid4().hex, function, item))] = number
         for future in progress(as_completed(numbers), name, total=len(items)):
             yield numbers[future], future.result()
     finally:
@@ -34,3 +38,12 @@ def in_order(function: Callable[[Any], T], items: Sequence[Any], executor: Execu
     """The results in the order of the items."""
     results = dict(as_finished(function, items, executor, name))
     return [results[number] for number in range(len(items))]
+
+
+def _labelled_call(label: str, function: Callable[[Any], T], item: Any) -> T:
+    """The label does nothing but make this call unlike any other.
+
+    Dask takes equal calls for one task. They would share a result, even a random one, and cancelling one would cancel
+    the others.
+    """
+    return function(item)
