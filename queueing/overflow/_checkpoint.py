@@ -17,6 +17,7 @@ from queueing._types import Floats
 from queueing.errors import ModelError
 
 _HEADER = {"format": "queueing.search_rivals", "version": 1}
+_HEADER_LINE = json.dumps(_HEADER)
 
 
 class Checkpoint:
@@ -34,12 +35,13 @@ class Checkpoint:
 
     def _open(self, path: Path) -> None:
         text = path.read_text(encoding="utf-8-sig", errors="replace") if path.exists() else ""
-        if not text.strip():
-            path.write_text(json.dumps(_HEADER) + "\n", encoding="utf-8")
+        cut_inside_header = _HEADER_LINE.startswith(text)
+        if cut_inside_header or not text.strip():
+            path.write_text(_HEADER_LINE + "\n", encoding="utf-8")
             return
         header, *records = (_parsed(line) for line in text.splitlines() if line.strip())
         if header != _HEADER:
-            raise ModelError(f"checkpoint is {str(path)!r}; it must be new, or begin with {json.dumps(_HEADER)}")
+            raise ModelError(f"checkpoint is {str(path)!r}; it must be new, or begin with {_HEADER_LINE}")
         for record in records:
             try:
                 pairs = list(zip(map(float, record["loads"]), map(float, record["losses"]), strict=True))

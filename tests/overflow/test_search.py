@@ -82,6 +82,37 @@ def test_a_checkpoint_of_version_1_is_read(text, tmp_path):
     assert search_rivals(3, [1], checkpoint=tmp_path / "saved").ring_loss.tolist() == [0.125]
 
 
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+def test_a_checkpoint_cut_inside_its_header_is_used_again(mark, tmp_path):
+    path, header = tmp_path / "saved", VERSION_1.splitlines()[0]
+    search_rivals(3, [1], checkpoint=path)
+    whole, start = path.read_text(), (mark + header).encode()
+    for length in range(len(start) + 1):
+        path.write_bytes(start[:length])
+        search_rivals(3, [1], checkpoint=path)
+        assert path.read_text(encoding="utf-8-sig") == whole
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"{}",
+        b'{\n  "format": "mine"\n}',
+        b'{"format": "queueing.search\nmy notes',
+        b'{"format": "queueing.search_rivals", "version": 2',
+        b'{"format": "queueing.search_rivals", "version": 12}\n',
+        VERSION_1.splitlines()[1].encode(),
+        VERSION_1.encode("utf-16"),
+        b"\x00\xff",
+    ],
+)
+def test_any_other_file_is_refused_untouched(content, tmp_path):
+    (tmp_path / "other").write_bytes(content)
+    with pytest.raises(ModelError, match="it must be new, or begin with"):
+        search_rivals(3, [1], checkpoint=tmp_path / "other")
+    assert (tmp_path / "other").read_bytes() == content
+
+
 def test_refusals(tmp_path):
     (tmp_path / "notes").write_text("my notes")
     for path in (tmp_path / "notes", tmp_path, tmp_path / "no/folder"):
