@@ -14,9 +14,7 @@ from queueing.overflow import _search
 from tests.oracles import close
 
 ROOT = Path(__file__).parents[2]
-VERSION_1 = """{"format": "queueing.search_rivals", "version": 1}
-{"graph": "Bw", "loads": [1.0], "losses": [0.125]}
-"""
+VERSION_1 = (ROOT / "tests/released/checkpoint_1.jsonl").read_text(encoding="utf-8")
 
 
 def graphs_with_few_edges(n):
