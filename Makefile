@@ -2,11 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 NOTEBOOKS ?= $(wildcard book/*/*.ipynb)
+OLDEST_PYTHON := $(shell sed -n 's/^requires-python = ">=\([0-9.]*\)".*/\1/p' pyproject.toml)
+LOWEST ?= _build/lowest
+PACKAGE_TESTS ?= queueing tests README.md book/reference \
+	--ignore tests/book --ignore tests/publishing --ignore tests/test_install.py
 
 # Notebook kernels must find this environment's Python first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# These targets make environments, so $(PYTHON) must not mean the one in .venv, which may be another version.
+newest lowest oldest-python: PATH := $(subst $(CURDIR)/$(BIN):,,$(PATH))
 
-.PHONY: book test course pdf lab notebooks bench pins clean
+.PHONY: book test course pdf lab notebooks bench pins newest lowest oldest-python clean
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -35,12 +41,29 @@ bench: $(READY)
 	$(BIN)/pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks $(ONLY)
 
-pins:
+# The newest releases that this Python can have. Make then takes .venv as ready, so `make test` runs on them.
+newest:
 	rm -rf .venv
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[book,lab,test]"
+	touch $(READY)
+
+pins: oldest-python
+	$(MAKE) newest
 	{ echo "# Exact pins for the book and its tests, written by: make pins"; \
 	  $(BIN)/pip freeze --exclude-editable; } > requirements.txt
+	touch $(READY)
+
+lowest: oldest-python
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) scripts/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/constraints.txt --editable ".[dask,lab,test]"
+	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $(LOWEST)/bin/pytest -n 2 --dist loadfile $(PACKAGE_TESTS)
+
+# A later Python would pin releases that the oldest cannot install, and may find no wheels for the lowest ones.
+oldest-python:
+	@test "$$($(PYTHON) -c 'import sys; print(*sys.version_info[:2], sep=".")')" = "$(OLDEST_PYTHON)" || { \
+	  echo "This needs the oldest supported Python: make $(MAKECMDGOALS) PYTHON=python$(OLDEST_PYTHON)" >&2; exit 1; }
 
 clean:
 	rm -rf _build .venv

@@ -1,5 +1,5 @@
 # Finds out early when a release within the ranges of pyproject.toml breaks the book.
-name: Newest dependencies
+name: Newest and lowest dependencies
 
 on:
   schedule:
@@ -10,7 +10,7 @@ permissions:
   contents: read
 
 jobs:
-  test:
+  newest:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     steps:
@@ -18,7 +18,17 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
-      - run: make pins
+      - run: make newest
       - name: Show what moved
-        run: git diff --unified=0 requirements.txt
+        run: .venv/bin/pip freeze --exclude-editable | diff requirements.txt - || true
       - run: make test
+
+  lowest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: make lowest
