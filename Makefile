@@ -57,7 +57,7 @@ pins: oldest-python
 lowest: oldest-python
 	$(PYTHON) -m venv $(LOWEST)
 	$(PYTHON) scripts/lowest.py > $(LOWEST)/constraints.txt
-	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/constraints.txt --editable ".[dask,lab,test]"
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/constraints.txt --editable ".[book,dask,lab,test]"
 	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $(LOWEST)/bin/pytest -n 2 --dist loadfile $(PACKAGE_TESTS)
 
 # A later Python would pin releases that the oldest cannot install, and may find no wheels for the lowest ones.
