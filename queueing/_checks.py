@@ -3,9 +3,10 @@
 import math
 import reprlib
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -66,6 +67,16 @@ def probabilities(name: str, value: object) -> tuple[float, ...]:
     if abs((total := math.fsum(entries)) - 1) > SUM_TOLERANCE:
         raise ModelError(f"the entries of {name} sum to {total:.9g}; they must sum to 1")
     return tuple(entry / total for entry in entries)
+
+
+def summing_hint(matrix: Any, total: float) -> str:
+    """What was probably meant by a square matrix whose rows do not sum to `total`, to end an error with."""
+    rows, columns, size = matrix.sum(axis=1), matrix.sum(axis=0), abs(matrix).sum(axis=0)
+    if np.all(np.abs(columns - total) <= 10 * SUM_TOLERANCE * size):
+        return f"; its columns do sum to {total}, so it looks transposed: a row holds the moves *from* one state"
+    if total == 1 and np.allclose(rows, 100, rtol=1e-3):
+        return "; these look like percentages: divide by 100"
+    return ""
 
 
 def number(name: str, value: Any, *, positive: bool = False) -> Number:
@@ -141,17 +152,24 @@ def is_listing(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
-def each(name: str, value: Any, check: Callable[[str, Any], T]) -> tuple[T, ...]:
+def entry_name(name: str, i: int, labels: Sequence[Hashable] = ()) -> str:
+    """How an error speaks of entry i: by its label, if it has one."""
+    return f"{name}[{labels[i] if i < len(labels) else i!r}]"
+
+
+def each(name: str, value: Any, check: Callable[[str, Any], T], labels: Sequence[Hashable] = ()) -> tuple[T, ...]:
     """The checked entries of a list that is not empty."""
     entries = items(name, value)
     if not entries:
         raise ModelError(f"{name} is empty; it must have at least one entry")
-    return tuple(check(f"{name}[{i}]", entry) for i, entry in enumerate(entries))
+    return tuple(check(entry_name(name, i, labels), entry) for i, entry in enumerate(entries))
 
 
-def matching(name: str, value: Any, check: Callable[[str, Any], T], size: int, per: str) -> tuple[T, ...]:
+def matching(
+    name: str, value: Any, check: Callable[[str, Any], T], size: int, per: str, labels: Sequence[Hashable] = ()
+) -> tuple[T, ...]:
     """The checked entries of a list that must have one entry per station, class or the like."""
-    entries = each(name, value, check)
+    entries = each(name, value, check, labels)
     if len(entries) != size:
         raise ModelError(f"{name} has length {len(entries)}; it must have {size} entries, one per {per}")
     return entries
@@ -166,17 +184,22 @@ def times(name: str, value: Any) -> Array:
     return array(name, value, real).astype(float)
 
 
-def array(name: str, value: Any, check: Callable[[str, Any], Any] = number) -> Array:
-    """Nested lists as a new object array of checked entries."""
+def array(
+    name: str, value: Any, check: Callable[[str, Any], Any] = number, labels: Sequence[Sequence[Hashable]] = ()
+) -> Array:
+    """Nested lists as a new object array of checked entries. `labels` has the labels of each axis, for errors."""
 
-    def nested(label: str, part: Any) -> tuple[tuple[int, ...], list[Any]]:
-        if isinstance(part, np.ndarray) and part.dtype == np.float32:
+    def nested(label: str, part: Any, depth: int = 0) -> tuple[tuple[int, ...], list[Any]]:
+        if hasattr(part, "to_numpy"):
+            part = part.to_numpy()
+        if isinstance(part, np.ndarray | np.generic) and part.dtype == np.float32:
             part = part.astype(str).astype(float)  # the decimals that were meant, so that rows still sum to 1
-        if hasattr(part, "tolist") and not hasattr(part, "to_numpy"):
+        if hasattr(part, "tolist"):
             part = part.tolist()  # NumPy arrays and SymPy matrices
         if not is_listing(part):
             return (), [check(label, part)]
-        shapes, entries = zip(*each(label, part, nested), strict=True)
+        names = labels[depth] if depth < len(labels) else ()
+        shapes, entries = zip(*each(label, part, partial(nested, depth=depth + 1), names), strict=True)
         for i, shape in enumerate(shapes):
             if shape != shapes[0]:
                 raise ModelError(f"{label}[{i}] has shape {shape}; it must have the shape of {label}[0], {shapes[0]}")

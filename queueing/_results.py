@@ -1,13 +1,17 @@
-"""What every result shares: it cannot be changed, and it shows as a table."""
+"""What every result shares: it cannot be changed, and it shows as a table, and it gives one to pandas."""
 
 import html
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from queueing._checks import is_symbolic
+from queueing._tables import Rows, make_table
+
+if TYPE_CHECKING:
+    import pandas
 
 _SHOWN = 8  # entries of a long array or mapping
 
@@ -59,15 +63,38 @@ def describe(value: Any) -> str:
     return ("{{{}}}" if isinstance(value, Mapping) else "[{}]").format(", ".join(shown))
 
 
-class Result:
-    """Base of the frozen dataclasses that `solve()` returns. Fields with repr=False stay out of the table."""
+class StaysFrozen:
+    """Pickling makes arrays writeable, so they are frozen again on arrival."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        assign(self, **state)
+
+
+class Result(StaysFrozen):
+    """Base of the frozen dataclasses that `solve()` returns. Fields with repr=False stay out of the table.
+
+    A result with measures by station or class has an `_index`, with the `Rows` of its table.
+    """
 
     def __post_init__(self: Any) -> None:
         assign(self, **{field.name: getattr(self, field.name) for field in fields(self)})
 
-    def _rows(self: Any) -> list[tuple[str, str]]:
-        values = [(field.name, getattr(self, field.name)) for field in fields(self) if field.repr]
-        return [(name, describe(value)) for name, value in values if value is not None]
+    def to_frame(self) -> "pandas.DataFrame":
+        """The measures as the columns of a DataFrame, with a labelled row for each station, class or the like.
+
+        A measure of the whole model is repeated in every row. If there are only such measures, there is one row.
+        """
+        return make_table(*self._table())
+
+    def _table(self) -> tuple[Rows, dict[str, Any]]:
+        return getattr(self, "_index", Rows()), self._measures()
+
+    def _measures(self: Any) -> dict[str, Any]:
+        values = {field.name: getattr(self, field.name) for field in fields(self) if field.repr}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [(name, describe(value)) for name, value in self._measures().items()]
 
     def __repr__(self) -> str:
         rows = self._rows()

@@ -1,13 +1,58 @@
 """One model, solved for many values of one parameter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import fields, is_dataclass, replace
+from functools import partial
 from operator import methodcaller
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from queueing import _checks
+from queueing._labels import is_series, is_table
 from queueing._parallel import in_order
+from queueing.errors import UnstableError
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Sweep(list[Any]):
+    """The results of `sweep`, as a list that remembers the value behind each."""
+
+    def __init__(self, parameter: str, solved: Iterable[tuple[Any, Any]]) -> None:
+        self._parameter, self._solved = parameter, list(solved)
+        super().__init__(result for _, result in self._solved)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The results' own tables, one under the other, with the swept value as the first column."""
+        import pandas
+
+        if not self._solved:
+            return pandas.DataFrame(columns=[self._parameter])
+        tables = [_as_table(result) for _, result in self._solved]
+        table = pandas.concat(tables, ignore_index=not any(tables[0].index.names))
+        values = np.fromiter((value for value, _ in self._solved), dtype=object)  # a value may itself be a list
+        swept = pandas.Series(values, dtype=object).infer_objects().repeat([len(part) for part in tables])
+        table = table.rename(columns={self._parameter: f"{self._parameter}_result"})
+        table.insert(0, self._parameter, swept.array)
+        return table
+
+
+def _as_table(result: Any) -> "pandas.DataFrame":
+    """Whatever a sweep's call returned."""
+    import pandas
+
+    if is_table(result):
+        return result
+    if is_series(result) or isinstance(result, Mapping):
+        return pandas.DataFrame([dict(result)])
+    if hasattr(result, "to_frame"):
+        return result.to_frame()
+    if isinstance(result, list | tuple | np.ndarray) and np.ndim(np.asarray(result, dtype=object)) == 1:
+        return pandas.DataFrame({"value": list(result)}).rename_axis("entry")
+    return pandas.DataFrame({"value": [result]})
 
 
 def sweep(
@@ -17,8 +62,9 @@ def sweep(
     *,
     call: Callable[[Any], Any] | None = None,
     executor: Executor | None = None,
-) -> list[Any]:
-    """Solve a model once for each value of one parameter.
+    skip_unstable: bool = False,
+) -> Sweep:
+    """Solve a model once for each value of one parameter. The list of results also has `to_frame()`.
 
     Parameters
     ----------
@@ -29,6 +75,8 @@ def sweep(
         `operator.methodcaller("solve", "mva")` does.
     executor
         Where to run. By default, in this process.
+    skip_unstable
+        Whether to leave out the values that have no steady state, instead of raising `UnstableError`.
 
     Examples
     --------
@@ -40,6 +88,20 @@ def sweep(
         raise _checks.refusal("model", model, "a model, with solve() unless call is given")
     if call is not None and not callable(call):
         raise _checks.refusal("call", call, "a function of a model")
-    _checks.choice("parameter", parameter, [field.name for field in fields(model)])
-    models = [replace(model, **{parameter: value}) for value in _checks.items("values", values)]
-    return in_order(call or methodcaller("solve"), models, executor, parameter)
+    if not isinstance(skip_unstable, bool | np.bool_):
+        raise _checks.refusal("skip_unstable", skip_unstable, "True or False")
+    _checks.choice("parameter", parameter, [field.name for field in fields(model) if not field.name.startswith("_")])
+    # Each row of a table is one value, and keeps the columns' labels.
+    listed = [row for _, row in values.iterrows()] if is_table(values) else _checks.items("values", values)
+    models = [replace(model, **{parameter: value}) for value in listed]
+    solve = call or methodcaller("solve")
+    results = in_order(partial(_result_or_instability, solve) if skip_unstable else solve, models, executor, parameter)
+    pairs = zip(listed, results, strict=True)
+    return Sweep(parameter, [(value, result) for value, result in pairs if not isinstance(result, UnstableError)])
+
+
+def _result_or_instability(solve: Callable[[Any], Any], model: Any) -> Any:
+    try:
+        return solve(model)
+    except UnstableError as error:
+        return error

@@ -217,7 +217,7 @@ class MG1:
     def _require_steady_state(self) -> None:
         numbers = Arithmetic([])
         _require_stable(numbers, numbers.lift(self.arrival_rate) * numbers.lift(self.service.mean))
-        if not math.isfinite(self.service.variance):
+        if self.arrival_rate > 0 and not math.isfinite(self.service.variance):
             raise ModelError(
                 f"service has variance {self.service.variance}; it must be finite, or the mean wait is not"
             )
@@ -227,7 +227,8 @@ class MG1:
         """Pollaczek and Khinchine's formula: the mean wait is λ E[S²] / (2 (1 − ρ))."""
         self._require_steady_state()
         numbers = Arithmetic([])
-        rate, mean, variance = map(numbers.lift, (self.arrival_rate, self.service.mean, self.service.variance))
+        rate, mean = numbers.lift(self.arrival_rate), numbers.lift(self.service.mean)
+        variance = numbers.lift(self.service.variance) if rate else 0  # with no arrivals it may be infinite
         load = rate * mean
         wait = rate * (variance + mean**2) / (2 * (1 - load))
         return StationResult(*map(numbers.lower, (rate, load, rate * (wait + mean), wait, wait + mean, load, 0)))

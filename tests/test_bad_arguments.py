@@ -92,6 +92,9 @@ def test_any_value_in_any_argument(call, good, name):
     assert "nan" not in attempt(call, good)
     for bad in NEVER + [math.inf] * (name not in UNLIMITED):
         for value in placed(bad, good[name]):
+            if call == q.Network.cyclic and name == "service_rates" and isinstance(value, dict):
+                assert "throughput" in attempt(call, good | {name: value})  # a cycle of one station, called "a"
+                continue
             with pytest.raises(q.ModelError, match=name):
                 attempt(call, good | {name: value})
     for value in (value for bad in DOUBTFUL for value in placed(bad, good[name])):

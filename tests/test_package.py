@@ -39,8 +39,8 @@ def test_the_simulators_use_no_solver():
     assert not [name for path in ROOT.glob("simulation/*.py") for name in imports(path) if ".markov" in name]
 
 
-def test_importing_loads_neither_matplotlib_nor_sympy():
-    program = "import sys, queueing; print([name for name in ('matplotlib', 'sympy') if name in sys.modules])"
+def test_importing_loads_no_slow_library():
+    program = "import sys, queueing; print([name for name in ('matplotlib', 'pandas', 'sympy') if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
 
 

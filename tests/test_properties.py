@@ -2,15 +2,19 @@
 
 import math
 import pickle
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from queueing import (
     MG1,
+    ConvergenceError,
     Erlang,
     LossNetwork,
     MMc,
@@ -22,10 +26,11 @@ from queueing import (
     erlang_b,
     erlang_c,
 )
+from queueing.markov import BlockTridiagonal, stationary_distribution
 from tests.multiserver.test_jobs import with_every_class_kept
 from tests.networks.test_against_chains import brute_force as network_chain
 from tests.networks.test_against_chains import separate
-from tests.oracles import close
+from tests.oracles import close, steady_state
 from tests.overflow.test_solve import brute_force as overflow_chain
 from tests.tandem.test_line import dense_chain
 from tests.token_ring.test_ring import whole_ring
@@ -236,3 +241,57 @@ def test_unlimited_token_ring(other, means, load, kernel):
     if kernel == "exact":
         busy = result.throughput @ np.subtract(*means[:2])
         assert result.mean_cycle_time * (1 - busy) == close(np.sum(means[1:]), 1e-9)
+
+
+def exact_steady_state(chain):
+    """By elimination in Fractions, which neither underflow nor round."""
+    table = chain.generator().toarray()
+    chances = steady_state(0, lambda i: [(j, Fraction(rate)) for j, rate in enumerate(table[i]) if j != i])
+    return np.array([float(chances[i]) for i in range(len(table))])
+
+
+def two_lanes(ups, downs, crossings):
+    """Levels of two states, with the given powers of 2 as rates. A crossing of None joins nothing."""
+    within = [np.zeros((2, 2)) if pair is None else np.fliplr(np.diag(np.exp2(pair))) for pair in crossings]
+    up, down = ([np.diag(np.exp2(pair)) for pair in pairs] for pairs in (ups, downs))
+    return BlockTridiagonal(up=up, down=down, within=within)
+
+
+steep = some(st.sampled_from([-400.0, -150.0, 0.0, 1.0]), 2)
+gentle, faint = some(st.floats(-1, 1).map(round).map(float), 2), some(st.integers(-70, 0).map(float), 2)
+
+
+@settings(quick, max_examples=150)
+@given(some(steep, 8), some(steep, 8), steep, some(st.none() | steep, 8), st.permutations(range(18)))
+def test_chains_with_many_wells(ups, downs, first, crossings, order):
+    chain = two_lanes(ups, downs, [first, *crossings])
+    expected, table = exact_steady_state(chain), chain.generator().toarray()
+    assert chain.solve().vector == pytest.approx(expected, rel=1e-11, abs=1e-280)
+    assert stationary_distribution(table[np.ix_(order, order)]) == pytest.approx(expected[order], rel=1e-11, abs=1e-280)
+
+
+@quick
+@given(some(gentle, 3), some(gentle, 3), faint, st.sampled_from(["aggregation", "gauss-seidel"]))
+def test_chains_that_nearly_fall_apart(ups, downs, crossing, method):
+    chain = two_lanes(ups, downs, [crossing] * 4)
+    expected = exact_steady_state(chain)
+    assert chain.solve().vector == close(expected, 1e-12)
+    with suppress(*([ConvergenceError] if max(crossing) < -5 else [])):
+        assert chain.solve(method).vector == close(expected, 1e-8)
+
+
+@quick
+@given(some(st.integers(1, 5), 3), some(st.floats(-12, 0), 3), some(st.floats(-3, 3), 4), st.integers(2, 12))
+def test_the_multiserver_iteration_against_elimination(needs, shares, speeds, customers):
+    weights, speeds = np.power(10, shares), np.power(10, speeds)
+    model = MultiserverJobs(
+        servers=6,
+        customers=customers,
+        needs=needs,
+        probabilities=weights / weights.sum(),
+        service_rates=speeds[:3],
+        source_rate=speeds[3],
+    )
+    expected = model.solve("elimination").busy_servers
+    with suppress(*([ConvergenceError] if speeds[:3].max() > 1000 * speeds[:3].min() else [])):
+        assert model.solve("aggregation").busy_servers == close(expected, 1e-8)

@@ -3,8 +3,9 @@
 from queueing.markov._blocks import LevelSolution
 from queueing.markov._passage import PassageResult, g_matrix
 from queueing.markov._skip_free import SkipFreeChain, SkipFreeSolution
-from queueing.markov._stationary import BlockTridiagonal, stationary_distribution
+from queueing.markov._stationary import stationary_distribution
 from queueing.markov._transient import transient_distribution
+from queueing.markov._tridiagonal import BlockTridiagonal
 
 __all__ = [
     "BlockTridiagonal",

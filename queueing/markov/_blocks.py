@@ -1,6 +1,6 @@
 """Chains that move at most one level at a time, held as sparse blocks, and their direct solution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,8 +10,22 @@ from scipy import sparse
 
 from queueing._progress import progress
 from queueing._results import Result
+from queueing._tables import Rows
 from queueing._types import Floats
-from queueing.markov._elimination import birth_death, eliminate, time_before_exit
+from queueing.errors import TooLargeError
+from queueing.markov._elimination import (
+    birth_death,
+    eliminate_unchecked,
+    remove_states,
+    restore_states,
+    time_before_exit,
+)
+from queueing.markov._wells import SAFE, underflow_is_harmless
+from queueing.markov._wide import Wide, concatenate
+
+#: A product of three numbers above this cannot underflow.
+_FAR_FROM_UNDERFLOW = 1e-100
+_MOST_WIDE_WORK = 10**11
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,11 +49,17 @@ class LevelSolution(Result):
     residual: float = field(repr=False)
     residuals: Floats = field(repr=False)
     _sizes: list[int] = field(repr=False)
+    _names: Sequence[Sequence[Hashable]] = field(default=(), repr=False, kw_only=True)
 
     @property
     def levels(self) -> list[Floats]:
         """The vector, cut into its levels."""
         return np.split(self.vector, np.cumsum(self._sizes)[:-1])
+
+    def _table(self) -> tuple[Rows, dict[str, Any]]:
+        names = self._names or [range(size) for size in self._sizes]
+        rows = [(level, state) for level, states in enumerate(names) for state in states]
+        return Rows(("level", "state"), rows), {"probability": self.vector}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +67,16 @@ class Blocks:
     """An irreducible chain. `factors[k] * up[k]` leads from level k to k + 1, and `down[k]` from k + 1 to k.
 
     `within[k]`, if given, has the rates inside level k and an empty diagonal. One block may stand in many places.
+
+    A model sets `has_one_well` if its own structure rules out a second well within the levels (see `_wells`): if
+    every state soon leads to the same few, whatever the rates. The solvers then spare themselves the search for one.
     """
 
     up: list[Any]
     down: list[Any]
     within: list[Any] | None
     factors: Floats
+    has_one_well: bool = False
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -86,6 +110,11 @@ class Blocks:
             rows.append(sparse.csr_array(entries, shape=(row.shape[0], starts[-1])))
         return sparse.vstack(rows, format="csr")
 
+    def rates(self) -> sparse.csr_array:
+        """The generator without its diagonal."""
+        generator = self.generator()
+        return generator - sparse.diags_array(generator.diagonal())
+
     def solution(self, levels: list[Floats], residuals: list[float]) -> LevelSolution:
         vector = np.concatenate(levels)
         residual = residuals[-1] if residuals else self._residual(levels)
@@ -116,20 +145,73 @@ def solve_by_elimination(chain: Blocks, returning: Floats | None = None) -> Leve
 
     `returning` has the rates at which the chain leaves the top level for unlisted ones and comes back.
     """
+    with np.errstate(all="ignore"):
+        levels, smallest = _eliminate_in_floats(chain, returning)
+        vector = np.concatenate(levels)
+        is_right = np.isfinite(vector).all() and (chain.has_one_well or smallest > _FAR_FROM_UNDERFLOW)
+        if not is_right and (returning is not None or not underflow_is_harmless(chain.rates(), vector)):
+            levels = _eliminate_widely(chain, returning)
+        return chain.solution(levels, [])
+
+
+def _eliminate_in_floats(chain: Blocks, returning: Floats | None) -> tuple[list[Floats], float]:
+    """The levels, and the smallest positive number met within a level. The levels' masses cannot underflow."""
     top, falling = len(chain.sizes) - 1, chain.totals[1]
     rates = np.zeros((chain.sizes[top],) * 2) if returning is None else returning.copy()
     times = []  # for each level, the time in each state before the chain next goes down
+    censored = []  # the smallest rate of each level, when the chain is not watched above it
     for k in progress(range(top, -1, -1), "levels"):
         if chain.within:
             rates += chain.within[k].toarray()
+        if not chain.has_one_well:
+            censored.append(_smallest_positive([rates]))
         if k:
             times.append(time_before_exit(rates, falling[k]))
             rates = chain.factors[k - 1] * (chain.up[k - 1] @ times[-1] @ chain.down[k - 1])
-    parts, ratios = [eliminate(rates)], []
-    for factor, up in zip(chain.factors, chain.up, strict=True):
+    parts, ratios = [eliminate_unchecked(rates)], []
+    for factor, up, time in zip(chain.factors, chain.up, reversed(times), strict=True):
         inflow = parts[-1] @ up
-        part = inflow / inflow.sum() @ times.pop()
+        part = inflow / inflow.sum() @ time
         ratios.append(factor * inflow.sum() * part.sum())
         parts.append(part / part.sum())
     masses = birth_death(np.array(ratios), np.ones(top))
-    return chain.solution([mass * part for mass, part in zip(masses, parts, strict=True)], [])
+    levels = [mass * part for mass, part in zip(masses, parts, strict=True)]
+    if chain.has_one_well:
+        return levels, 1.0
+    if min(ratios) < SAFE or not all(part.all() for part in parts):
+        return levels, 0.0
+    given = [block.data for block in chain.up + chain.down]
+    return levels, min(*censored, _smallest_positive([*given, *times, *parts]))
+
+
+def _smallest_positive(arrays: list[Floats]) -> float:
+    return float(min(np.min(array, where=array > 0, initial=1) for array in arrays))
+
+
+def _eliminate_widely(chain: Blocks, returning: Floats | None) -> list[Floats]:
+    """The same in wide numbers, a state at a time. Removing a level changes only the level below it."""
+    sizes, top = chain.sizes, len(chain.sizes) - 1
+    if (work := sum(size**3 for size in sizes)) > _MOST_WIDE_WORK:
+        raise TooLargeError(
+            f"the chain's probabilities span more than a float can, and elimination in wider numbers would take "
+            f"{work:.1e} steps; the limit is {_MOST_WIDE_WORK:.0e}; use fewer states on a level"
+        )
+
+    def within(k: int) -> Floats:
+        return chain.within[k].toarray() if chain.within else np.zeros((sizes[k], sizes[k]))
+
+    censored, columns = Wide.of(within(top) + (0 if returning is None else returning)), []
+    for k in progress(range(top, 0, -1), "levels"):
+        lower, upper = slice(sizes[k - 1]), slice(sizes[k - 1], None)
+        pair = Wide.of(np.zeros((sizes[k - 1] + sizes[k],) * 2))
+        pair[lower, lower], pair[upper, upper] = Wide.of(within(k - 1)), censored
+        pair[lower, upper] = Wide.of(chain.up[k - 1].toarray()) * Wide.of(chain.factors[k - 1 : k])
+        pair[upper, lower] = Wide.of(chain.down[k - 1].toarray())
+        remove_states(pair, keep=sizes[k - 1])
+        censored = pair[lower, lower]
+        columns.append(pair[:, upper])
+    remove_states(censored, keep=1)
+    levels = [restore_states(Wide.of(np.ones(1)), censored[:, 1:])]
+    for k, removed in enumerate(reversed(columns)):
+        levels.append(restore_states(levels[-1], removed)[sizes[k] :])
+    return np.split(concatenate(levels).shares(), np.cumsum(sizes)[:-1])

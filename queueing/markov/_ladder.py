@@ -53,10 +53,11 @@ def solve_ladder(chain: Ladder, parameter: float) -> LevelSolution:
 
 
 def as_blocks(chain: Ladder, parameter: float) -> Blocks:
+    """The blocks of a ladder whose steps down all have rates of one size, so that no state is slow to leave."""
 
     def block(steps: Steps, k: int, j: int) -> sparse.csr_array:
         return sparse.csr_array((steps.rate, (steps.source, steps.target)), shape=(chain.sizes[k], chain.sizes[j]))
 
     up = [block(steps, k, k + 1) for k, steps in enumerate(chain.up)]
     down = [block(steps, k + 1, k) for k, steps in enumerate(chain.down)]
-    return Blocks(up, down, None, np.full(len(up), parameter))
+    return Blocks(up, down, None, np.full(len(up), parameter), has_one_well=True)

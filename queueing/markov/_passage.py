@@ -1,23 +1,35 @@
 """The first-passage matrix G of a chain that goes down by at most one level at a step."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import linalg
+from scipy.sparse.csgraph import shortest_path
 
 from queueing import _checks
+from queueing._labels import Axis, Labels
 from queueing._progress import progress
 from queueing._results import Result
+from queueing._tables import Rows, make_table
 from queueing._types import Floats
 from queueing.errors import ConvergenceError, ModelError
 from queueing.markov._elimination import time_before_exit
 from queueing.markov._inputs import read_blocks
 from queueing.markov._stationary import steady_state_of_steps
+from queueing.markov._wells import steps_to_reach
+
+if TYPE_CHECKING:
+    import pandas
 
 _MOST_SUBSTITUTIONS = 200_000
 _MOST_NEWTON_STEPS = 100
 _MOST_QUICK_STEPS = 150
+#: The phases count as nearly falling into classes if going round them takes this many steps for each phase.
+_SLOW_MIXING = 1e4
+_SETTLED = 1e-13
+#: Rounding that is magnified more than this leaves fewer than nine digits.
+MOST_MAGNIFICATION = 1e7
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,6 +49,13 @@ class PassageResult(Result):
     matrix: Floats
     iterations: int
     residual: float = field(repr=False)
+    _phases: Labels = field(default=(), repr=False, kw_only=True)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The matrix, with the phases as the labels of its rows and its columns."""
+        phases = self._phases or range(len(self.matrix))
+        table = make_table(Rows.of({"phase": phases}), {str(j): column for j, column in enumerate(self.matrix.T)})
+        return table.set_axis(table.index.rename(None), axis="columns")
 
 
 def g_matrix(blocks: Any, method: str = "auto", *, tolerance: float = 1e-14) -> PassageResult:
@@ -60,28 +79,98 @@ def g_matrix(blocks: Any, method: str = "auto", *, tolerance: float = 1e-14) -> 
     [[0.4]]
     """
     _checks.choice("method", method, ["auto", "substitution", "newton"])
-    return find_passage(read_blocks("blocks", blocks), method, _checks.real("tolerance", tolerance, positive=True))
+    phases = Axis("phase")
+    checked = read_blocks("blocks", blocks, phases)
+    result = find_passage(checked, method, _checks.real("tolerance", tolerance, positive=True))
+    return replace(result, _phases=phases.names(checked.shape[1]))
 
 
 def find_passage(blocks: Floats, method: str = "auto", tolerance: float = 1e-14) -> PassageResult:
-    # Steps that change nothing do not affect G, and if they are most steps they would hide its error.
-    blocks = blocks.copy()
-    np.fill_diagonal(blocks[1], 0)
-    moving = blocks.sum(axis=(0, 2))
-    blocks[1] += np.diag(moving == 0)
-    blocks /= np.where(moving > 0, moving, 1)[:, None]
-    if method == "substitution":
-        return _by_substitution(blocks, tolerance)
-    try:
-        recurrent = mean_rise(blocks.sum(axis=0), np.arange(len(blocks)) @ blocks.sum(axis=2)) <= 1 + 1e-15
-    except ModelError:  # several classes of phases, each with its own drift
-        recurrent = False
+    blocks = _without_traps(_without_idle_steps(blocks))
+    phases = blocks.sum(axis=0)
+    shares = _shares_of_phases(phases)
+    recurrent = shares is not None and shares @ (np.arange(len(blocks)) @ blocks.sum(axis=2)) <= 1 + 1e-15
+    mixes_slowly = shares is not None and _mixes_slowly(phases, shares)
     steps = 0
-    if recurrent and method == "auto":
+    if method == "auto" and recurrent and not mixes_slowly:
         matrix, steps = _from_stochastic_start(blocks, tolerance)
         if matrix is not None and (residual := _residual(blocks, matrix)) <= tolerance:
             return PassageResult(matrix, steps, residual)
-    return _by_newton(blocks, tolerance, steps, recurrent)
+    if method == "substitution":
+        found = _by_substitution(blocks, tolerance)
+    else:
+        found = _by_newton(blocks, tolerance, steps, recurrent)
+    # If some class of phases is seldom left, a matrix far from G can have a tiny residual.
+    if mixes_slowly and recurrent:
+        return _settled(blocks, found)
+    if mixes_slowly:
+        _require_well_conditioned(blocks, found)
+    return found
+
+
+def _shares_of_phases(phases: Floats) -> Floats | None:
+    """The steady state of the phases, or None if they fall into several classes, each with its own drift."""
+    if not phases.any(axis=1).all():  # a trap has been cut out
+        return None
+    try:
+        return steady_state_of_steps(phases)
+    except ModelError:
+        return None
+
+
+def _mixes_slowly(phases: Floats, shares: Floats) -> bool:
+    moves = phases - np.diag(phases.diagonal())
+    return steps_to_reach(moves, np.ones(len(moves)), int(np.argmax(shares))) > _SLOW_MIXING * len(phases)
+
+
+def _settled(blocks: Floats, found: PassageResult) -> PassageResult:
+    """Go on with an iteration that never subtracts, until each entry has settled relative to its own size."""
+    matrix, exits, change = found.matrix, blocks[0].sum(axis=1), np.inf
+    for steps in progress(range(1, _MOST_SUBSTITUTIONS + 1), "iterations"):
+        before, matrix = matrix, time_before_exit(horner(blocks[1:], matrix), exits) @ blocks[0]
+        previous, change = change, np.max(np.abs(matrix - before) / (matrix + 1e-200))
+        if previous <= change <= _SETTLED:
+            return PassageResult(matrix, found.iterations + steps, _residual(blocks, matrix))
+    raise ConvergenceError(
+        f"the residual is small, but entries of G still change by {change:.1e} of their size after {steps} iterations: "
+        "the phases nearly fall into classes, one of which has no drift; solve each class alone"
+    )
+
+
+def _require_well_conditioned(blocks: Floats, found: PassageResult) -> None:
+    """A Newton step turns a residual into an error, so its size for a residual of 1 is the magnification."""
+    slopes = partial_sums(blocks, found.matrix)[1:]
+    magnification = np.abs(_newton_step(slopes, found.matrix, np.ones_like(found.matrix))).max()
+    if not magnification <= MOST_MAGNIFICATION:
+        raise ConvergenceError(
+            f"the residual is {found.residual:.1e}, but the error may be {magnification:.1e} times as large: the "
+            "chain drifts upward, and its phases nearly fall into classes; solve each class alone"
+        )
+
+
+def _without_idle_steps(blocks: Floats) -> Floats:
+    """Steps that change nothing do not affect G, and if they are most steps they would hide its error."""
+    blocks = blocks.copy()
+    np.fill_diagonal(blocks[1], 0)
+    moving = blocks.sum(axis=(0, 2))
+    blocks /= np.where(moving > 0, moving, 1)[:, None]
+    return blocks
+
+
+def _without_traps(blocks: Floats) -> Floats:
+    """End the chain in any phase from which no path leads to the level below.
+
+    That phase's row of G is 0 either way. But a chain that is trapped makes every method's matrix singular.
+    """
+    possible = np.sign(blocks[0])  # 1 for each entry of G that is known not to be 0
+    while (trapped := ~possible.any(axis=1)).any():
+        reached = np.sign(blocks[-1])
+        for block in blocks[-2::-1]:
+            reached = np.sign(reached @ possible + block)
+        if np.array_equal(reached, possible):
+            return np.where(trapped[:, None], 0, blocks)
+        possible = reached
+    return blocks
 
 
 def mean_rise(phases: Floats, rises: Floats) -> float:
@@ -116,8 +205,10 @@ def _failure(residual: float, steps: int, tolerance: float) -> ConvergenceError:
 def _by_substitution(blocks: Floats, tolerance: float) -> PassageResult:
     if not blocks[0].any():
         return PassageResult(blocks[0], 0, 0.0)
+    exits = blocks[0].sum(axis=1) + blocks[2:].sum(axis=(0, 2))
+    exits[~blocks.any(axis=(0, 2))] = 1  # the chain ends there
     with np.errstate(all="ignore"):
-        scaled = time_before_exit(blocks[1], blocks[0].sum(axis=1) + blocks[2:].sum(axis=(0, 2))) @ blocks
+        scaled = time_before_exit(blocks[1], exits) @ blocks
     scaled[1], matrix = 0, scaled[0]
     for steps in progress(range(1, _MOST_SUBSTITUTIONS + 1), "substitutions"):
         matrix, before = horner(scaled, matrix), matrix
@@ -147,6 +238,8 @@ def _from_stochastic_start(blocks: Floats, tolerance: float) -> tuple[Floats | N
 
 def _by_newton(blocks: Floats, tolerance: float, steps_before: int, recurrent: bool) -> PassageResult:
     matrix, previous = np.zeros_like(blocks[0]), np.inf
+    # Between classes of phases that never meet, the equation does not fix G, and rounding could grow unchecked.
+    reachable = np.isfinite(shortest_path(blocks.any(axis=0), unweighted=True))
     for steps in progress(range(_MOST_NEWTON_STEPS + 1), "Newton steps"):
         sums = partial_sums(blocks, matrix)
         residual = float(np.abs(sums[0] - matrix).max())
@@ -156,10 +249,10 @@ def _by_newton(blocks: Floats, tolerance: float, steps_before: int, recurrent: b
             if recurrent and _residual(blocks, stochastic) <= tolerance:
                 matrix = stochastic
             return PassageResult(matrix, steps_before + steps, _residual(blocks, matrix))
-        try:
-            matrix, previous = np.maximum(matrix + _newton_step(sums[1:], matrix, sums[0] - matrix), 0), residual
-        except np.linalg.LinAlgError:
+        if not np.isfinite(residual):
             break
+        improved = matrix + _newton_step(sums[1:], matrix, sums[0] - matrix)
+        matrix, previous = np.where(reachable, np.maximum(improved, 0), 0), residual
     raise _failure(residual, steps_before + steps, tolerance)
 
 
@@ -177,5 +270,8 @@ def _newton_step(slopes: Floats, matrix: Floats, right: Floats) -> Floats:
         known, scalars = (powers[:, :i, i] @ result[:, :i].T).ravel(), powers[:, i, i]
         operator = (scalars.real.copy() @ stacked + 1j * (scalars.imag.copy() @ stacked)).reshape(size, size)
         column = result[:, i] + side_by_side @ known.real.copy() + 1j * (side_by_side @ known.imag.copy())
-        result[:, i] = np.linalg.solve(np.eye(size) - operator, column)
+        try:
+            result[:, i] = np.linalg.solve(np.eye(size) - operator, column)
+        except np.linalg.LinAlgError:  # as it can be with several classes of phases; the next residual will judge
+            result[:, i] = np.linalg.solve((1 + 1e-15) * np.eye(size) - operator, column)
     return np.asarray((result @ basis.conj().T).real)

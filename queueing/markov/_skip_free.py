@@ -12,13 +12,15 @@ from scipy.special import comb, stirling2
 
 from queueing import _checks
 from queueing._arithmetic import ROUNDING
+from queueing._labels import Axis, Orders, names_in
 from queueing._progress import progress
-from queueing._results import Result, assign, freeze
+from queueing._results import Result, StaysFrozen, assign, freeze
+from queueing._tables import Rows
 from queueing._types import Floats
 from queueing.errors import ConvergenceError, ModelError, TooLargeError, UnstableError
 from queueing.markov._elimination import time_before_exit
 from queueing.markov._inputs import read_blocks
-from queueing.markov._passage import find_passage, horner, mean_rise, partial_sums
+from queueing.markov._passage import MOST_MAGNIFICATION, find_passage, horner, mean_rise, partial_sums
 from queueing.markov._stationary import steady_state_of_steps
 
 _TAIL = 1e-17
@@ -29,7 +31,7 @@ _MOST_SWEEP_WORK = 3 * 10**10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SkipFreeChain:
+class SkipFreeChain(StaysFrozen):
     """A discrete-time chain of M/G/1 type.
 
     Parameters
@@ -48,13 +50,15 @@ class SkipFreeChain:
 
     blocks: Any
     boundary: Any = None
+    _labels: Orders = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        blocks = read_blocks("blocks", self.blocks)
-        boundary = blocks if self.boundary is None else read_blocks("boundary", self.boundary)
+        phases = Axis("phase", self._labels)
+        blocks = read_blocks("blocks", self.blocks, phases)
+        boundary = blocks if self.boundary is None else read_blocks("boundary", self.boundary, phases)
         if boundary.shape[1] != blocks.shape[1]:
             raise ModelError(f"boundary has {boundary.shape[1]} phases; it must have {blocks.shape[1]}, as blocks has")
-        assign(self, blocks=blocks, boundary=boundary)
+        assign(self, blocks=blocks, boundary=boundary, _labels=phases.orders)
 
     @property
     def drift(self) -> float:
@@ -78,6 +82,7 @@ class SkipFreeChain:
         if (drift := self.drift) >= -ROUNDING:
             raise UnstableError(f"the chain's drift is {drift:.9g}, a load of {1 + drift:.9g}; it must be below 0")
         solution = solve_skip_free(self.blocks, self.boundary)
+        assign(solution, _index=Rows.of({"phase": names_in(self._labels, self.blocks.shape[1])}))
         if method == "gauss-seidel":
             levels, sweeps, missing = _by_gauss_seidel(self.blocks, self.boundary, solution.levels)
             assign(solution, levels=levels, iterations=sweeps, residual=missing)
@@ -107,6 +112,7 @@ class SkipFreeSolution(Result):
     _blocks: Floats = field(repr=False)
     _boundary: Floats = field(repr=False)
     _most_levels: float = field(repr=False)
+    _index: Rows = field(default=Rows(), repr=False, kw_only=True)
 
     @cached_property
     def levels(self) -> Floats:
@@ -140,9 +146,8 @@ class SkipFreeSolution(Result):
         """The mean of the level to this power, from the generating function. No tail is cut."""
         if (order := _checks.count("order", order, minimum=1)) > 20:
             raise TooLargeError(f"order is {order}; the limit is 20; use levels")
-        series = (taylor_coefficients(part, order + 2) for part in (self._blocks, self._boundary))
         # Sum k is the mean of C(level − 1, k) over the levels above 0.
-        sums = binomial_moments(self.level_zero, self._net_flow, *series).sum(axis=1)
+        sums = _above_level_zero(self.level_zero, self._blocks, self._boundary, self.passage, order + 1).sum(axis=1)
         return float(
             sum(stirling2(order + 1, k + 1, exact=True) * math.factorial(k) * sums[k] for k in range(order + 1))
         )
@@ -153,24 +158,57 @@ def taylor_coefficients(blocks: Floats, count: int) -> Floats:
     return np.tensordot(comb(np.arange(len(blocks)), np.arange(count)[:, None]), blocks, 1)
 
 
-def binomial_moments(level_zero: Floats, net_flow: Floats, blocks: Floats, boundary: Floats) -> Floats:
-    """The Taylor coefficients at 1 of X(z) = Σ x_(n+1) z^n, from those of A(z) and B(z). There is one fewer.
+def _above_level_zero(level_zero: Floats, blocks: Floats, boundary: Floats, passage: Floats, count: int) -> Floats:
+    """The first Taylor coefficients at 1 of X(z) = Σ x_(n+1) z^n, where x_n is the vector of level n.
 
-    They satisfy X(z) (z I − A(z)) = x_0 (B(z) − I). At z = 1 the matrix is singular, so one column of each
-    equation is replaced by the row sums of the next. `net_flow` is x_0 (B(1) − I), found without cancellation.
-    In light traffic, only the sum of each later coefficient is accurate, and its entries may be negative.
+    Ramaswami's recursion, summed over the levels, says X(z) (I − Ā(z)) = x_0 B̄(z), where Ā(z) and B̄(z) have the
+    partial sums of the blocks from A_1 and B_1 on as coefficients. All of their terms are positive.
+    """
+    moves = blocks.copy()
+    np.fill_diagonal(moves[1], 0)  # steps that change nothing would only cancel against I
+    ahead = taylor_coefficients(partial_sums(moves, passage)[1:], count)
+    first = level_zero @ taylor_coefficients(partial_sums(boundary, passage)[1:], count)
+    visits = _visits_above(moves, ahead[0])
+    found = np.zeros_like(first)
+    for n in range(count):
+        found[n] = (first[n] + sum(found[i] @ ahead[n - i] for i in range(n))) @ visits
+    return found
+
+
+def _visits_above(moves: Floats, ahead: Floats) -> Floats:
+    """(I − Ā(1))⁻¹. It magnifies the rounding in G by about 1 / |drift|, as any method must. Far more is refused."""
+    moving = moves.sum(axis=(0, 2))
+    visits = np.linalg.inv(np.diag(moving) - ahead)
+    total, slope = taylor_coefficients(moves / moving[:, None], 2)
+    magnification, drift = (np.abs(visits) @ moving).max(), mean_rise(total, slope.sum(axis=1)) - 1
+    if not magnification * abs(drift) <= MOST_MAGNIFICATION:
+        raise ConvergenceError(
+            f"the residual of G would be magnified {magnification:.1e} times: the chain climbs for that many steps "
+            "in phases that it seldom leaves; solve a chain with finitely many levels, by BlockTridiagonal"
+        )
+    return np.asarray(np.maximum(visits, 0))
+
+
+def binomial_moments(level_zero: Floats, net_flow: Floats, blocks: Floats, boundary: Floats) -> tuple[Floats, Floats]:
+    """The same coefficients, and the sum of each, from the Taylor coefficients of A(z) and B(z). There is one fewer.
+
+    This serves where the blocks themselves cannot all be listed, and it needs phases that mix well. It solves
+    X(z) (z I − A(z)) = x_0 (B(z) − I). At z = 1 the matrix is singular, so one column of each equation is replaced
+    by the row sums of the next. `net_flow` is x_0 (B(1) − I), found without cancellation. In light traffic the
+    entries of a later coefficient are mostly rounding, so its sum is taken from that replaced equation.
     """
     series, right = -blocks, level_zero @ boundary
     series[0], right[0] = _identity_less(blocks[0]), net_flow
     series[1] += np.eye(len(level_zero))
     spare, matrix = int(np.argmax(level_zero)), series[0].copy()
     matrix[:, spare] = series[1].sum(axis=1)
-    found = np.zeros((len(blocks) - 1, len(level_zero)))
+    found, sums = np.zeros((len(blocks) - 1, len(level_zero))), np.zeros(len(blocks) - 1)
     for n in range(len(found)):
         known = right[n] - sum(found[i] @ series[n - i] for i in range(n))
         known[spare] = (right[n + 1] - sum(found[i] @ series[n + 1 - i] for i in range(n))).sum()
         found[n] = np.linalg.solve(matrix.T, known)
-    return found
+        sums[n] = known[spare] + found[n] @ blocks[1].sum(axis=1)
+    return found, sums
 
 
 def _identity_less(stochastic: Floats) -> Floats:
@@ -190,8 +228,10 @@ def solve_skip_free(
     returning = horner(boundary[1:], passage.matrix)
     shape = steady_state_of_steps(boundary[0] + returning @ passage.matrix)
     net_flow = shape @ boundary[1:].sum(axis=0) - shape @ returning @ passage.matrix
-    a, b = series or (taylor_coefficients(blocks, 2), taylor_coefficients(boundary, 2))
-    above = np.maximum(binomial_moments(shape, net_flow, a[:2], b[:2])[0], 0)
+    if series is None:
+        [above] = _above_level_zero(shape, blocks, boundary, passage.matrix, 1)
+    else:
+        above = np.maximum(binomial_moments(shape, net_flow, series[0][:2], series[1][:2])[0][0], 0)
     total = 1 + above.sum()
     settled = passage.matrix, passage.iterations, passage.residual
     return SkipFreeSolution(shape / total, above / total, *settled, net_flow / total, blocks, boundary, most_levels)

@@ -1,4 +1,13 @@
-"""Iterations for block-tridiagonal chains. Both stop on the residual, never on a small step."""
+"""Iterations for block-tridiagonal chains. Both stop on the residual, never on a small step.
+
+A small residual is not enough. If the chain has two wells (see `_wells`), every state balances almost perfectly
+however the probability is split between them, and the iteration keeps the split that it started with. So an answer
+counts only when a second run, from a very different start, comes back to it.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +21,13 @@ from queueing.markov._elimination import birth_death
 
 MOST_SWEEPS = 3000
 _MOST_PLAIN_SWEEPS = 20_000
-_FLOOR = 1e-250
+#: A residual below this cannot be told from rounding.
+_ROUNDING = 1e-16
+#: The least share of its level that aggregation gives a state, in the first run and in the second. An answer that
+#: depends on this floor then fails to come back.
+_FLOOR, _SECOND_FLOOR = 1e-250, 1e-220
+#: Probabilities are compared relative to their size, down to this.
+_SMALLEST_COMPARED = 1e-150
 
 
 def _required_residual(chain: Blocks, tolerance: float) -> float:
@@ -30,13 +45,67 @@ def _failure(residuals: list[float], required: float) -> ConvergenceError:
 
 def solve_by_gauss_seidel(chain: Blocks, tolerance: float) -> LevelSolution:
     """From the uniform vector, balance each level in turn against its neighbours' latest values."""
-    top, leaving, required = len(chain.sizes) - 1, chain.leaving(), _required_residual(chain, tolerance)
+    run = partial(_gauss_seidel, chain)
+    uniform = [np.full(size, 1 / sum(chain.sizes)) for size in chain.sizes]
+    return _confirmed(chain, run, run, uniform, tolerance)
+
+
+def solve_by_aggregation(chain: Blocks, tolerance: float, most_sweeps: int = MOST_SWEEPS) -> LevelSolution:
+    """Gauss–Seidel on the distribution *within* each level, with Anderson's acceleration.
+
+    The flow across a cut between two levels balances, which gives the levels' masses outright. That removes the
+    slow drift of probability from level to level that holds up plain Gauss–Seidel. The mixing works on
+    logarithms, so every probability stays positive and tiny ones keep their relative accuracy.
+    """
+    first, second = (partial(_aggregation, chain, floor, most_sweeps) for floor in (_FLOOR, _SECOND_FLOOR))
+    return _confirmed(chain, first, second, [np.full(size, 1 / size) for size in chain.sizes], tolerance)
+
+
+#: One run of an iteration, from these levels until the residual is this small.
+_Run = Callable[[list[Floats], float], LevelSolution]
+
+
+def _confirmed(chain: Blocks, run: _Run, rerun: _Run, start: list[Floats], tolerance: float) -> LevelSolution:
+    """Run, shake the answer, and run again. If the two answers differ, go on to a smaller residual."""
+    required, allowed = _required_residual(chain, tolerance), float(np.clip(1000 * tolerance, 1e-9, 1e-3))
+    random, residuals = np.random.default_rng(0), np.zeros(0)
+    while True:
+        solution = run(start, required)
+        residuals = np.append(residuals, solution.residuals)
+        difference = _cut_imbalance(chain, solution.levels)
+        if not chain.has_one_well:
+            # These factors have no mean. Milder ones would average out over a large well, and leave its mass alone.
+            shaken = [part / (1 - random.random(len(part))) for part in solution.levels]
+            other = rerun(shaken, required).vector
+            difference = max(difference, np.max(np.abs(other - solution.vector) / (other + _SMALLEST_COMPARED)))
+        if difference <= allowed:
+            return replace(solution, iterations=len(residuals), residuals=residuals)
+        start, required = solution.levels, required / 100
+        if required <= _ROUNDING:
+            raise ConvergenceError(
+                f"the residual is {residuals[-1]:.1e} after {len(residuals)} sweeps, but the answer is still in doubt "
+                f"by {difference:.1e}: the chain nearly falls into parts, between which an iteration moves too little "
+                'probability; use method="elimination" if the chain is small enough'
+            )
+
+
+def _cut_imbalance(chain: Blocks, levels: list[Floats]) -> float:
+    """The largest relative difference between the flows up and down across a cut. It shows wells along the levels."""
+    rising, falling, _ = chain.totals
+    upward = chain.factors * [part @ rates for part, rates in zip(levels[:-1], rising, strict=False)]
+    downward = np.array([part @ rates for part, rates in zip(levels[1:], falling[1:], strict=True)])
+    is_visible = np.array([part.sum() > _SMALLEST_COMPARED for part in levels])
+    compared = is_visible[:-1] & is_visible[1:]
+    return imbalance(upward[compared], downward[compared]) if compared.any() else 0.0
+
+
+def _gauss_seidel(chain: Blocks, start: list[Floats], required: float) -> LevelSolution:
+    top, leaving, levels = len(chain.sizes) - 1, chain.leaving(), list(start)
     ups, downs = (once_each(_transposed, blocks) for blocks in (chain.up, chain.down))
     solvers = [
         splu(sparse.csc_array(sparse.diags_array(total) - chain.within[k].T)).solve if chain.within else None
         for k, total in enumerate(leaving)
     ]
-    levels = [np.full(size, 1 / sum(chain.sizes)) for size in chain.sizes]
     from_above = [down @ part for down, part in zip(downs, levels[1:], strict=True)] + [np.zeros(chain.sizes[top])]
     totals, residuals = np.concatenate(leaving), []
     for _ in progress(range(_MOST_PLAIN_SWEEPS), "sweeps"):
@@ -48,26 +117,20 @@ def solve_by_gauss_seidel(chain: Blocks, tolerance: float) -> LevelSolution:
         from_above[:top] = [down @ part for down, part in zip(downs, levels[1:], strict=True)]
         outflow = np.concatenate(levels) * totals
         residuals.append(imbalance(outflow + (np.concatenate(from_above) - used), outflow))
-        if residuals[-1] <= required and required > 1e-16:
+        if residuals[-1] <= required and required > _ROUNDING:
             return chain.solution(levels, residuals)
     raise _failure(residuals, required)
 
 
-def solve_by_aggregation(chain: Blocks, tolerance: float, most_sweeps: int = MOST_SWEEPS) -> LevelSolution:
-    """Gauss–Seidel on the distribution *within* each level, with Anderson's acceleration.
-
-    The flow across a cut between two levels balances, which gives the levels' masses outright. That removes the
-    slow drift of probability from level to level that holds up plain Gauss–Seidel. The mixing works on
-    logarithms, so every probability stays positive and tiny ones keep their relative accuracy.
-    """
-    sweep, required = _Sweep(chain), _required_residual(chain, tolerance)
-    vector = np.repeat(1 / np.array(chain.sizes), chain.sizes)
+def _aggregation(chain: Blocks, floor: float, most_sweeps: int, start: list[Floats], required: float) -> LevelSolution:
+    sweep = _Sweep(chain, floor)
+    vector = np.maximum(np.concatenate([_shares(part + np.finfo(float).tiny) for part in start]), floor)
     mixer, residuals = _Anderson(len(vector)), []
     for _ in progress(range(most_sweeps), "sweeps"):
         image = sweep(vector)
         step = np.log(image / vector)
         residuals.append(float(np.abs(step).max()))
-        if residuals[-1] <= required > 1e-16:
+        if residuals[-1] <= required and required > _ROUNDING:
             residuals[-1] = sweep.residual(image)
             if residuals[-1] <= required:
                 return chain.solution(sweep.weighted(image), residuals)
@@ -78,7 +141,8 @@ def solve_by_aggregation(chain: Blocks, tolerance: float, most_sweeps: int = MOS
 class _Sweep:
     """One pass down the levels and one back up. The second reuses the first one's flows from above."""
 
-    def __init__(self, chain: Blocks) -> None:
+    def __init__(self, chain: Blocks, floor: float) -> None:
+        self.floor = floor
         self.chain, self.top, self.cuts = chain, len(chain.sizes) - 1, np.cumsum(chain.sizes)[:-1]
         self.ups, self.downs, self.withins = (
             once_each(_transposed, blocks) for blocks in (chain.up, chain.down, chain.within or [])
@@ -107,7 +171,7 @@ class _Sweep:
             inflow = inflow + _shares(self.ups[k - 1] @ parts[k - 1]) * (self.fall[k] * (part * self.falling[k]).sum())
         if self.withins:
             inflow = inflow + self.fall[k] * (self.withins[k] @ part)
-        return np.asarray(np.maximum(inflow / self.leaving[k], _FLOOR))
+        return np.asarray(np.maximum(inflow / self.leaving[k], self.floor))
 
     def __call__(self, vector: Floats) -> Floats:
         parts, from_above = self._split(vector), {}

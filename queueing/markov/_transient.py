@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from queueing import _checks
+from queueing._labels import Axis, align
 from queueing._progress import progress
 from queueing._types import Floats
 from queueing.errors import TooLargeError
@@ -29,10 +30,10 @@ def transient_distribution(generator: Any, initial: Any, t: Any, *, tolerance: f
     >>> transient_distribution([[-1, 1], [1, -1]], [1, 0], 0.5).round(4).tolist()
     [0.6839, 0.3161]
     """
-    rates, times = read_generator(generator), _checks.times("t", t)
-    start = _checks.matching(
-        "initial", _checks.probabilities("initial", initial), _checks.real, rates.shape[0], "state"
-    )
+    states = Axis("state")
+    rates, times = read_generator(generator, states), _checks.times("t", t)
+    chances = _checks.probabilities("initial", align("initial", initial, states))
+    start = _checks.matching("initial", chances, _checks.real, rates.shape[0], "state")
     tail, leaving = _checks.real("tolerance", tolerance, positive=True), rates.sum(axis=1)
     clock = leaving.max() or 1.0
     step = sparse.csr_array(rates.T + sparse.diags_array(clock - leaving)) / clock

@@ -1,7 +1,7 @@
 """The closed two-node model of multiserver jobs, and its open limit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ from scipy import sparse
 
 from queueing import _checks
 from queueing._arithmetic import ROUNDING
+from queueing._labels import Axis, Orders, align
 from queueing._results import assign
 from queueing.errors import ModelError, TooLargeError, UnstableError
 from queueing.markov._blocks import Blocks
@@ -59,23 +60,32 @@ class MultiserverJobs:
     service_rates: Any
     source_rate: float
     source_servers: float = math.inf
+    _labels: Orders = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         servers, positive = _checks.count("servers", self.servers, minimum=1), partial(_checks.real, positive=True)
         if servers > _MOST_SERVERS:
             raise TooLargeError(f"servers is {servers:,}; the limit is {_MOST_SERVERS:,}; use larger units of need")
-        needs = _checks.each("needs", self.needs, partial(_checks.count, minimum=1))
+        classes = Axis("class", self._labels)
+        given = {
+            name: align(name, getattr(self, name), classes) for name in ("needs", "probabilities", "service_rates")
+        }
+        names = classes.first
+        needs = _checks.each("needs", given["needs"], partial(_checks.count, minimum=1), names)
         for r, need in enumerate(needs):
             if need > servers:
-                raise _checks.refusal(f"needs[{r}]", need, f"at most servers, {servers}")
-        chances = _checks.matching("probabilities", self.probabilities, _checks.real, len(needs), "need")
+                raise _checks.refusal(_checks.entry_name("needs", r, names), need, f"at most servers, {servers}")
+        chances = _checks.matching("probabilities", given["probabilities"], _checks.real, len(needs), "need", names)
         assign(
             self,
             servers=servers,
             customers=_checks.count_or_unlimited("customers", self.customers, minimum=1),
             needs=needs,
             probabilities=_checks.probabilities("probabilities", chances),
-            service_rates=_checks.matching("service_rates", self.service_rates, positive, len(needs), "need"),
+            service_rates=_checks.matching(
+                "service_rates", given["service_rates"], positive, len(needs), "need", names
+            ),
+            _labels=classes.orders,
             source_rate=positive("source_rate", self.source_rate),
             source_servers=_checks.count_or_unlimited("source_servers", self.source_servers, minimum=1),
         )

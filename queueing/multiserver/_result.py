@@ -9,8 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve_triangular
 
+from queueing._labels import names_in
 from queueing._progress import progress
 from queueing._results import Result, freeze
+from queueing._tables import Rows
 from queueing._types import Array, Floats, Integers
 from queueing.errors import TooLargeError
 from queueing.markov._blocks import LevelSolution
@@ -62,6 +64,7 @@ class MultiserverResult(Result):
     residual: float = field(repr=False)
     _listed_queue: Floats = field(repr=False)
     _beyond: tuple[RepeatingSolution, Integers] | None = field(repr=False)
+    _index: Rows = field(default=Rows(), repr=False, kw_only=True)
 
     @cached_property
     def queue_length(self) -> Floats:
@@ -132,6 +135,7 @@ def measures(
         residual=solution.residual,
         _listed_queue=queue,
         _beyond=beyond,
+        _index=Rows.of({"class": names_in(model._labels, len(model.needs))}),
     )
 
 

@@ -98,7 +98,8 @@ class Transitions:
             block.data *= np.where(mixes.jobs[lower] == j, 1, self.misfit[lower])[block.indices]
             down.append(block)
         repeats = self.top - distinct
-        return Blocks(up + up[-1:] * repeats, down + down[-1:] * repeats, None, arrival_rates)
+        # Every job draws its class afresh, so the mix is forgotten as soon as the jobs in service have left.
+        return Blocks(up + up[-1:] * repeats, down + down[-1:] * repeats, None, arrival_rates, has_one_well=True)
 
     def _rows(self, level: Integers, j: int, without_queue: Any, with_queue: Any) -> sparse.csr_array:
         cut = np.count_nonzero(self.mixes.jobs[level] == j)

@@ -41,7 +41,7 @@ def solve_by_convolution(numbers: Arithmetic, stations: list[Station], populatio
         factor = network.factor([i])
         ratios = factor.shares * factor.ratio
         means[i] = network.lifted(ratios * lattice.geometric(network.constants, ratios)[fewer] / total)
-    complements = network.complements(network.base, network.varying)
+    complements = network.all_complements()
     for i, others in progress(complements, "stations", total=len(network.varying)):
         joint = network.joint(i, others)
         marginals[i] = network.by_total(joint)
@@ -61,14 +61,18 @@ def marginal_by_convolution(numbers: Arithmetic, stations: list[Station], popula
 
 def _convolved(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> "_Convolution":
     """In scaled floats if possible. Speeds that fall steeply can defeat the scaling; then in decimals."""
-    heads = [len(station.speeds or ()) for station in stations if station.varies]
+    heads = [len(station.speeds or ()) for station in stations if station.varies and not station.is_outside]
     work = len(populations) * (2 * len(stations) + sum(heads) * (1 + math.log2(len(heads) or 1)))
-    require_affordable(populations, work, numbers)
+    if stations[-1].is_outside:
+        # Its speeds are as many as its customers, but it comes first and so costs nothing. A delay station then does.
+        has_delay = any(station.speeds is None for station in stations)
+        work += len(populations) * (sum(heads) + has_delay * len(stations[-1].speeds or ()))
+    require_affordable(stations, populations, work, numbers)
     if numbers.rounded:
         network = _Convolution(numbers, stations, populations, floats=True)
         if network.constants[-1] > _SAFE:
             return network
-        require_affordable(populations, work, numbers, DECIMAL_COST)
+        require_affordable(stations, populations, work, numbers, DECIMAL_COST)
     return _Convolution(numbers, stations, populations, floats=False)
 
 
@@ -85,8 +89,9 @@ class _Convolution:
         self._factors: dict[tuple[int, ...], _Factor] = {}
         self.varying = [i for i, station in enumerate(stations) if station.varies]
         self.fixed = [i for i, station in enumerate(stations) if station.speeds and not station.varies]
-        self.base = self.add(None, [i for i, station in enumerate(stations) if not station.varies])
-        constants = self.add(self.base, self.varying)
+        self.inside = [i for i in self.varying if not stations[i].is_outside]
+        self.base = self.add(None, [i for i in range(len(stations)) if i not in self.inside])
+        constants = self.add(self.base, self.inside)
         assert constants is not None
         self.constants = constants
         self.divisor = math.prod(factor.divisor for factor in self._factors.values())
@@ -129,6 +134,13 @@ class _Convolution:
         for factor in factors:
             constants = self.alone(factor) if constants is None else self.lattice.polynomial(constants, *factor[:3])
         return constants
+
+    def all_complements(self) -> Iterator[tuple[int, Array | None]]:
+        """For each station whose speed varies, the constants of all the others."""
+        yield from self.complements(self.base, self.inside)
+        if self.inside != self.varying:
+            outside = self.varying[-1]
+            yield outside, self.add(None, list(range(outside)))
 
     def complements(self, constants: Array | None, stations: list[int]) -> Iterator[tuple[int, Array | None]]:
         """For each station, the constants with all the others added. Halving shares the work between them."""

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from queueing._arithmetic import Arithmetic
 from queueing._checks import magnitude
 from queueing._types import Array, Integers
 from queueing.errors import TooLargeError
+from queueing.networks._layout import Station
 
 _MOST_POINTS = 10**7
 _MOST_ENTRIES = 10**8
@@ -18,20 +19,32 @@ _MOST_WORK = 2 * 10**10
 DECIMAL_COST, _FRACTION_COST, _SYMBOL_COST = 200, 20_000, 1_000_000
 
 
-def require_affordable(populations: list[int], work: float, numbers: Arithmetic, cost: int = 1) -> None:
+def require_affordable(
+    stations: list[Station], populations: list[int], work: float, numbers: Arithmetic, cost: int = 1
+) -> None:
     """Refuse a lattice that is too large, or whose `work` at each point is too much in total."""
     points = math.prod(n + 1 for n in populations)
     limit = min(_MOST_POINTS, _MOST_ENTRIES // len(populations))
-    advice = 'use the approximation method="schweitzer"'
     if points > limit:
+        advice = _way_out(stations) if numbers.rounded else "use floats"
         raise TooLargeError(f"the population lattice has {magnitude(points)} points; the limit is {limit:,}; {advice}")
     if not numbers.rounded:
-        cost, advice = _SYMBOL_COST if numbers.symbolic else _FRACTION_COST, "use floats"
+        cost = _SYMBOL_COST if numbers.symbolic else _FRACTION_COST
     if points * work > _MOST_WORK / cost:
+        advice = _way_out(stations) if numbers.rounded else "use floats"
         raise TooLargeError(
             f"the population lattice has {points:,} points and needs about {points * work:.1e} operations; "
             f"the limit is {_MOST_WORK / cost:.0e}; {advice}"
         )
+
+
+def _way_out(stations: list[Station]) -> str:
+    """Advice that names only what will take this network."""
+    if any(station.is_outside for station in stations):
+        return "use arrival_speeds that end in 0 at a smaller population, or simulate()"
+    if any(later < earlier for station in stations for earlier, later in pairwise(station.speeds or ())):
+        return "use simulate(), since the approximation does not take speeds that fall"
+    return 'use the approximation method="schweitzer"'
 
 
 class Lattice:

@@ -8,6 +8,7 @@ import numpy as np
 from queueing._arithmetic import Arithmetic
 from queueing._types import Array
 from queueing.errors import UnstableError
+from queueing.networks._names import Names
 from queueing.networks._traffic import Traffic
 
 #: A station's speed with 1, 2, ... present, the last holding from there on. None is a delay station.
@@ -20,11 +21,11 @@ def speed(speeds: Speeds, present: int) -> Any:
 
 
 class Layout(NamedTuple):
-    """Arrays are [class][station], with entries lifted by `numbers`. `shape` is the one that the user gave."""
+    """Arrays are [class][station], with entries lifted by `numbers`."""
 
     model: Any
     numbers: Arithmetic
-    shape: tuple[int, ...]
+    names: Names
     times: Array
     traffic: Traffic
     speeds: list[Speeds]
@@ -32,6 +33,16 @@ class Layout(NamedTuple):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return getattr, (self.model, "_reduced")  # SymPy's field elements do not pickle, so build them again
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of the service, as the user gave it."""
+        return self.names.shape
+
+    def populated_classes(self) -> list[int]:
+        """The classes that ever have a customer."""
+        closed = [r for chain in self.traffic.chains for r in chain.classes]
+        return sorted(closed + (self.traffic.open_classes if self.arrival_speeds[0] != 0 else []))
 
     def demands(self, classes: list[int]) -> Array:
         """The work that these classes together bring to each station."""
@@ -43,7 +54,9 @@ class Layout(NamedTuple):
             if (speeds := self.speeds[i]) is not None:
                 load = offered * self.arrival_speeds[-1] / speeds[-1]
                 if self.numbers.saturates(load):
-                    raise UnstableError(f"station {i} has load {self.numbers.show(load)}; it must be below 1")
+                    raise UnstableError(
+                        f"{self.names.station(i)} has load {self.numbers.show(load)}; it must be below 1"
+                    )
 
 
 class Station(NamedTuple):
@@ -51,6 +64,7 @@ class Station(NamedTuple):
 
     demands: Array
     speeds: Speeds
+    is_outside: bool = False  #: whether it stands for the world outside, which closes the open classes
 
     @property
     def varies(self) -> bool:

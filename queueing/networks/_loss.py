@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import optimize
@@ -10,11 +10,17 @@ from scipy.special import gammaln
 
 from queueing import _checks
 from queueing._arithmetic import Arithmetic, wide_decimals
+from queueing._labels import Axis, Labels, Orders, align, names_in
 from queueing._progress import progress
-from queueing._results import Result, assign
+from queueing._results import Result, StaysFrozen, assign
+from queueing._tables import Rows, make_table
 from queueing._types import Floats, Integers
 from queueing.errors import ConvergenceError, ModelError, TooLargeError
 from queueing.markov._elimination import birth_death
+from queueing.networks._names import depth
+
+if TYPE_CHECKING:
+    import pandas
 
 _MOST_CIRCUITS = 10**6
 _MOST_ENTRIES = 3 * 10**7
@@ -45,18 +51,32 @@ class LossResult(Result):
     utilization: Floats
     iterations: int = field(repr=False)
     residual: float = field(repr=False)
+    _routes: Labels = field(default=(), repr=False, kw_only=True)
+    _links: Labels = field(default=(), repr=False, kw_only=True)
+
+    def to_frame(self, by: str = "route") -> "pandas.DataFrame":
+        """The measures of each route as a DataFrame, or with by="link" the utilization of each link."""
+        return make_table(*table_by(by, self._routes, self._links, self._measures()))
+
+
+def table_by(by: str, routes: Labels, links: Labels, measures: dict[str, Any]) -> tuple[Rows, dict[str, Any]]:
+    """The rows and the measures of a loss network's table of routes, or of links."""
+    if _checks.choice("by", by, ["route", "link"]) == "link":
+        return Rows.of({"link": links}), {"utilization": measures["utilization"]}
+    return Rows.of({"route": routes}), {name: value for name, value in measures.items() if name != "utilization"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class LossNetwork:
+class LossNetwork(StaysFrozen):
     """Poisson calls on fixed routes, with no waiting. Only the mean of the holding time matters.
 
     Parameters
     ----------
     capacities
-        The circuits on each link.
+        The circuits on each link, or one number for a single link.
     routes
-        routes[r][link] is the number of circuits that a call on route r holds on that link.
+        routes[r][link] is the number of circuits that a call on route r holds on that link. With a single link, one
+        number for each route will do.
     offered_loads
         For each route, the arrival rate times the mean holding time.
 
@@ -70,19 +90,36 @@ class LossNetwork:
     capacities: Any
     routes: Any
     offered_loads: Any
+    _labels: tuple[Orders, Orders] = field(default=((), ()), repr=False)
 
     def __post_init__(self) -> None:
-        capacities = _checks.each("capacities", self.capacities, _circuits)
+        by_route, by_link = Axis("route", self._labels[0]), Axis("link", self._labels[1])
+        given = _as_list(align("capacities", self.capacities, by_link))
+        capacities = _checks.each("capacities", given, _circuits, by_link.first)
+        links = len(capacities)
 
         def route(name: str, value: Any) -> tuple[int, ...]:
-            needs = _checks.matching(name, value, _circuits, len(capacities), "link")
+            given = _as_list(value) if links == 1 else value
+            needs = _checks.matching(name, given, _circuits, links, "link", by_link.names(links))
             if not any(needs):
                 raise ModelError(f"{name} is all zeros; a call must hold at least one circuit")
             return needs
 
-        routes = _checks.each("routes", self.routes, route)
-        loads = _checks.matching("offered_loads", self.offered_loads, _checks.real, len(routes), "route")
+        table = self.routes
+        if links > 1 and not _checks.is_listing(self.offered_loads) and depth(table) == 1:
+            table = [table]  # a single route
+        table = _as_list(align("routes", table, by_route, by_link))
+        routes = _checks.each("routes", table, route, by_route.first)
+        given = _as_list(align("offered_loads", self.offered_loads, by_route))
+        loads = _checks.matching(
+            "offered_loads", given, _checks.real, len(routes), "route", by_route.names(len(routes))
+        )
         assign(self, capacities=np.array(capacities), routes=np.array(routes), offered_loads=np.array(loads))
+        assign(self, _labels=(by_route.orders, by_link.orders))
+
+    def _names(self) -> tuple[Labels, Labels]:
+        """Those of the routes, and of the links."""
+        return names_in(self._labels[0], len(self.routes)), names_in(self._labels[1], len(self.capacities))
 
     def solve(self, method: str = "auto") -> LossResult:
         """Find the loss on each route.
@@ -103,9 +140,14 @@ class LossNetwork:
         elif fits.any():
             lost[fits], accepted[fits] = _exact(*problem)
         carried = self.offered_loads * accepted
-        return LossResult(
-            lost, carried, carried, carried @ self.routes / np.maximum(self.capacities, 1), iterations, residual
-        )
+        utilization = carried @ self.routes / np.maximum(self.capacities, 1)
+        routes, links = self._names()
+        return LossResult(lost, carried, carried, utilization, iterations, residual, _routes=routes, _links=links)
+
+
+def _as_list(value: Any) -> Any:
+    """One number stands for a list of one."""
+    return value if _checks.is_listing(value) else [value]
 
 
 def _circuits(name: str, value: Any) -> int:

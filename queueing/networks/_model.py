@@ -1,8 +1,7 @@
 """The product-form network: its arguments, checked."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
 
@@ -12,14 +11,15 @@ from queueing import _checks
 from queueing._arithmetic import Arithmetic, wide_decimals
 from queueing._results import assign
 from queueing._types import Array, Number
-from queueing.distributions import _Duration, _duration, _is_duration, _is_exponential
+from queueing.distributions import _Duration
 from queueing.errors import ModelError
+from queueing.networks import _arguments
 from queueing.networks._layout import Layout, Speeds
+from queueing.networks._names import Names, Reader
 from queueing.networks._result import NetworkResult, solve_layout
 from queueing.networks._traffic import Place, Traffic, group_chains, solve_traffic
 
 _METHODS = ["auto", "enumerate", "convolution", "mva", "schweitzer"]
-_positive = partial(_checks.number, positive=True)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -28,6 +28,11 @@ class Network:
 
     Arrays are [station] for one class of customers, or [class][station]. Numbers may be floats, Fractions or
     SymPy expressions. Give one of `service_rates` and `service_times`, and one of `routing`, `visits` and `routes`.
+    With none of those three, `service_times` are *demands*: the total times per cycle, or per arrival.
+
+    Any array may be a Series, a DataFrame or a dict by name, and they are lined up by their labels. A dict may
+    leave out a routing probability, an arrival rate or a class's station that is 0, one server, and "fcfs".
+    `routes` and `speeds` take the stations' names too.
 
     Parameters
     ----------
@@ -46,7 +51,7 @@ class Network:
         One value or one per station. math.inf is a delay station.
     discipline
         "fcfs", "ps" or "lcfs-pr"; one value or one per station. Under "fcfs", and under "lcfs-pr" with several
-        servers, the product form needs exponential times with the same mean for every class.
+        servers, the product form needs exponential times with the same mean for every class. `simulate` does not.
     speeds
         {station: [speed with 1 present, with 2, ...]}, for stations with one server. The last value holds from
         there on.
@@ -63,6 +68,12 @@ class Network:
     >>> model = Network(service_rates=[4, 5], routing=[[0, 1], [0.25, 0]], arrival_rates=[1.5, 0])
     >>> model.solve().mean_customers.round(4).tolist()
     [1.0, 0.6667]
+    >>> model = Network(service_times={"cpu": 0.3, "disk": 0.1}, customers=5)
+    >>> print(model.solve().to_frame()[["utilization", "mean_customers"]].round(3))  # doctest: +NORMALIZE_WHITESPACE
+             utilization  mean_customers
+    station
+    cpu            0.997           4.508
+    disk           0.332           0.492
     """
 
     service_rates: Any = None
@@ -76,19 +87,47 @@ class Network:
     customers: Any = None
     arrival_rates: Any = None
     arrival_speeds: Any = None
+    _labels: Names = field(default=Names())
+
+    def __post_init__(self) -> None:
+        self._read_arguments()
+        assign(self, _layout=self._reduce())
+
+    def _read_arguments(self) -> None:
+        """Replace each argument by its checked, unlabelled value. The first that has labels sets the order."""
+        reader, name = Reader(self._labels), self._one_of("service_rates", "service_times")
+        check = _arguments.read_time if name == "service_times" else _checks.number
+        assign(self, **{name: reader.service(name, getattr(self, name), check)})
+        if not self._has_demands_only():
+            self._one_of("routing", "visits", "routes", hint=", unless service_times are demands")
+        if self.customers is None and self.arrival_rates is None:
+            raise ModelError("customers and arrival_rates are both missing; a network needs at least one of them")
+        if self.arrival_speeds is not None and self.arrival_rates is None:
+            raise ModelError("arrival_speeds is given without arrival_rates; it needs an open class")
+
+        def read(name: str, function: Any, **options: Any) -> None:
+            if (value := getattr(self, name)) is not None:
+                assign(self, **{name: function(reader, value, **options)})
+
+        read("routing", _arguments.read_routing)
+        read("visits", _arguments.read_visits)
+        if self.routes is not None and len(reader.shape) == 2:
+            assign(self, routes=reader.plain("routes", self.routes, [reader.classes]))
+        assign(self, servers=_arguments.read_servers(reader, self.servers))
+        assign(self, discipline=_arguments.read_discipline(reader, self.discipline))
+        read("customers", _arguments.read_customers)
+        read("arrival_rates", _arguments.read_arrival_rates, by_station=self.routing is not None)
+        if self.arrival_speeds is not None:
+            assign(self, arrival_speeds=_arguments.read_arrival_speeds(self.arrival_speeds))
+        read("routes", _arguments.read_routes)
+        assign(self, speeds=_arguments.read_speeds(reader, self.speeds, self.servers), _labels=reader.names)
 
     @wide_decimals()
-    def __post_init__(self) -> None:
-        name = self._one_of("service_rates", "service_times")
-        service = _checks.array(name, getattr(self, name), _time if name == "service_times" else _checks.number)
-        if service.ndim not in (1, 2):
-            raise ModelError(f"{name} has shape {service.shape}; it must be [station] or [class][station]")
-        assign(self, **{name: service})
-        self._read_stations(service.shape[-1])
-        self._read_paths(service.shape)
-        self._read_population(service.shape)
-
-        given = np.atleast_2d(np.frompyfunc(lambda x: x.mean if isinstance(x, _Duration) else x, 1, 1)(service))
+    def _reduce(self) -> Layout:
+        """Solve the traffic equations, which finds the last faults that the arguments can have."""
+        name, names = self._one_of("service_rates", "service_times"), self._labels
+        service = getattr(self, name)
+        given = np.atleast_2d(np.frompyfunc(_mean, 1, 1)(service))
         tables = [given, self.routing, self.visits, self.arrival_rates, self.arrival_speeds, *self.speeds.values()]
         values = [value for table in tables if table is not None for value in np.ravel(table)]
         # A distribution's mean is a float, so Fractions beside it cannot give exact answers.
@@ -98,15 +137,18 @@ class Network:
         if name == "service_rates":
             times[given != 0] = 1 / times[given != 0]
         traffic = self._traffic(numbers, given != 0)
-        for r, i in np.argwhere((traffic.flows != 0) & (given == 0)):
-            raise ModelError(f"{name}{_index(service, r, i)} is 0; it must be above 0, as customers visit station {i}")
+        if (unserved := (traffic.flows != 0) & (given == 0)).any():
+            r, i = np.argwhere(unserved)[0]
+            raise ModelError(
+                f"{names.entry(name, r, i)} is 0; it must be above 0, as customers visit {names.station(i)}"
+            )
+        listed = self._speeds_by_position()
         speeds: list[Speeds] = [
-            list(numbers.lift_all(self.speeds[i])) if i in self.speeds else None if c == math.inf else range(1, c + 1)
+            list(numbers.lift_all(listed[i])) if i in listed else None if c == math.inf else range(1, c + 1)
             for i, c in enumerate(self.servers)
         ]
         factors = list(numbers.lift_all(self.arrival_speeds or [1]))
-        assign(self, _layout=Layout(self, numbers, service.shape, times, traffic, speeds, factors))
-        self._require_equal_means()
+        return Layout(self, numbers, names, times, traffic, speeds, factors)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), **{field.name: getattr(self, field.name) for field in fields(self)}), ()
@@ -127,9 +169,12 @@ class Network:
         for path in sorted({"routing", "visits", "routes"} & set(stations)):
             raise ModelError(f"{path} is given; a cycle has its own path, so leave it out, or use Network(...)")
         name = "service_times" if stations.get("service_rates") is None else "service_rates"
-        stations[name] = _checks.array(name, _checks.items(name, stations.get(name)), _time)
-        *classes, size = stations[name].shape
-        return cls(routes=[range(size)] * classes[0] if classes else range(size), customers=customers, **stations)
+        reader = Reader(Names())
+        stations[name] = reader.service(name, stations.get(name), _arguments.read_time)
+        names = reader.names
+        cycle = [names.key(i) for i in range(len(names.stations))]
+        routes = [cycle] * len(names.classes) if len(names.shape) == 2 else cycle
+        return cls(routes=routes, customers=customers, _labels=names, **stations)
 
     @wide_decimals()
     def solve(self, method: str = "auto") -> NetworkResult:
@@ -144,14 +189,7 @@ class Network:
             for populations that are too large for the others.
         """
         _checks.choice("method", method, _METHODS)
-        for i in self._sensitive_stations() if self.service_times is not None else ():
-            for r in np.flatnonzero(self._reduced.traffic.flows[:, i] != 0).tolist():
-                time = np.atleast_2d(self.service_times)[r, i]
-                if isinstance(time, _Duration) and not _is_exponential(time):
-                    raise ModelError(
-                        f"service_times{_index(self.service_times, r, i)} is not exponential, so station {i} has no "
-                        f'product form under "{self.discipline[i]}"; use discipline="ps", or simulate()'
-                    )
+        self._require_product_form()
         self._require_steady_state()
         return solve_layout(self._reduced, method)
 
@@ -164,73 +202,31 @@ class Network:
     def _require_steady_state(self) -> None:
         self._reduced.require_steady_state()
 
-    def _one_of(self, *names: str) -> str:
+    def _one_of(self, *names: str, hint: str = "") -> str:
         given = [name for name in names if getattr(self, name) is not None]
         if len(given) != 1:
-            raise ModelError(f"{' and '.join(given) or 'none'} given; exactly one of {', '.join(names)} is needed")
+            raise ModelError(
+                f"{' and '.join(given) or 'none'} given; exactly one of {', '.join(names)} is needed{hint}"
+            )
         return given[0]
 
-    def _read_stations(self, size: int) -> None:
-        def per_station(name: str, check: Callable[[str, Any], Any]) -> tuple[Any, ...]:
-            value = getattr(self, name)
-            if _checks.is_listing(value):
-                return _checks.matching(name, value, check, size, "station")
-            return (check(name, value),) * size
+    def _has_demands_only(self) -> bool:
+        return self.service_times is not None and self.routing is None and self.visits is None and self.routes is None
 
-        servers = per_station("servers", partial(_checks.count_or_unlimited, minimum=1))
-        discipline = per_station("discipline", partial(_checks.choice, options=["fcfs", "ps", "lcfs-pr"]))
-        if not isinstance(self.speeds, Mapping | None):
-            raise _checks.refusal("speeds", self.speeds, "a dict from a station to its list of speeds")
-        speeds = {}
-        for key, values in (self.speeds or {}).items():
-            i = _checks.index("a key of speeds", key, size, "station")
-            if servers[i] != 1:
-                raise ModelError(f"station {i} has speeds and {servers[i]} servers; give one or the other")
-            speeds[i] = _checks.each(f"speeds[{i}]", values, _positive)
-        assign(self, servers=servers, discipline=discipline, speeds=speeds)
+    def _visits_by_class(self) -> Array:
+        """The visits [class][station]. Demands alone mean one visit wherever a class has a demand."""
+        if self.visits is not None:
+            return np.atleast_2d(self.visits)
+        means = np.frompyfunc(_mean, 1, 1)(np.atleast_2d(self.service_times))
+        return np.asarray(means != 0).astype(int).astype(object)
 
-    def _read_paths(self, shape: tuple[int, ...]) -> None:
-        name, size = self._one_of("routing", "visits", "routes"), shape[-1]
-        if name == "routes":
-            read = partial(_checks.each, check=partial(_checks.index, size=size, of="station"))
-            several = len(shape) == 2
-            if not several and any(map(_checks.is_listing, _checks.items(name, self.routes))):
-                raise ModelError("routes has a list for each class; the service must then have a row for each class")
-            routes = (
-                _checks.matching(name, self.routes, read, shape[0], "class") if several else read(name, self.routes)
-            )
-            assign(self, routes=routes)
-            return
-        table, classes = _checks.array(name, getattr(self, name)), math.prod(shape[:-1])
-        shapes = [shape] if name == "visits" else [(size, size), (classes, size, size), (classes, size) * 2]
-        if table.shape not in shapes:
-            raise ModelError(
-                f"{name} has shape {table.shape}; with service of shape {shape} it must be "
-                + " or ".join(map(str, shapes))
-            )
-        assign(self, **{name: table})
+    def _routes_by_position(self) -> list[list[int]]:
+        """Each class's route."""
+        routes = self.routes if len(self._labels.shape) == 2 else [self.routes]
+        return [[self._labels.find("routes", station) for station in route] for route in routes]
 
-    def _read_population(self, shape: tuple[int, ...]) -> None:
-        if self.customers is None and self.arrival_rates is None:
-            raise ModelError("customers and arrival_rates are both missing; a network needs at least one of them")
-        classes = math.prod(shape[:-1])
-        if self.customers is not None:
-            if classes == 1 and not _checks.is_listing(self.customers):
-                assign(self, customers=_checks.count("customers", self.customers))
-            else:
-                assign(self, customers=_checks.matching("customers", self.customers, _checks.count, classes, "class"))
-        if self.arrival_rates is not None:
-            rates = _checks.array("arrival_rates", self.arrival_rates)
-            if self.routing is not None and rates.shape != shape:
-                raise ModelError(f"arrival_rates has shape {rates.shape}; with routing it must have shape {shape}")
-            if self.routing is None and (rates.ndim > 1 or rates.size != classes):
-                raise ModelError(f"arrival_rates has shape {rates.shape}; it must hold one rate per class, {classes}")
-            assign(self, arrival_rates=rates)
-        if self.arrival_speeds is not None:
-            if self.arrival_rates is None:
-                raise ModelError("arrival_speeds is given without arrival_rates; it needs an open class")
-            factors = _checks.each("arrival_speeds", self.arrival_speeds, _checks.number)
-            assign(self, arrival_speeds=factors[: factors.index(0) + 1] if 0 in factors else factors)
+    def _speeds_by_position(self) -> dict[int, tuple[Number, ...]]:
+        return {self._labels.find("speeds", station): listed for station, listed in self.speeds.items()}
 
     def _moves(self, served: Array) -> dict[Place, dict[Place, Number]]:
         """The routing's entries that are not 0, by row. A row counts if it has a service or is led to."""
@@ -248,17 +244,20 @@ class Network:
         closed = self.arrival_rates is None
         if self.routing is not None:
             arrivals = np.zeros(served.shape) if closed else self.arrival_rates.reshape(served.shape)
-            return solve_traffic(numbers, self._moves(served), customers, arrivals, closed)
+            return solve_traffic(numbers, self._moves(served), customers, arrivals, closed, self._labels)
         if self.routes is None:
-            flows = numbers.lift_all(self.visits.reshape(served.shape))
+            flows = numbers.lift_all(self._visits_by_class())
         else:
-            routes = self.routes if isinstance(self.routes[0], tuple) else [self.routes]
+            routes = self._routes_by_position()
             flows = numbers.lift_all([np.bincount(route, minlength=size).tolist() for route in routes])
         arrivals = np.zeros(classes) if closed else self.arrival_rates.ravel()
-        chains, open_classes = group_chains([[r] for r in range(classes)], customers, arrivals)
+        chains, open_classes = group_chains([[r] for r in range(classes)], customers, arrivals, self._labels)
         for r in range(classes):
             if customers[r] and not (flows[r] != 0).any():
-                raise ModelError(f"visits is all zeros for class {r}; its {customers[r]} customers need a station")
+                raise ModelError(
+                    f"{'service_times' if self._has_demands_only() else 'visits'} is all zeros for "
+                    f"{self._labels.customer_class(r)}; its {customers[r]} customers need a station"
+                )
             if r in open_classes:
                 flows[r] *= numbers.lift(arrivals[r])
         return Traffic(flows, chains, open_classes)
@@ -271,21 +270,24 @@ class Network:
             if servers < math.inf and (rule == "fcfs" or (rule == "lcfs-pr" and servers > 1))
         ]
 
-    def _require_equal_means(self) -> None:
-        layout = self._reduced
+    def _require_product_form(self) -> None:
+        layout, names = self._reduced, self._labels
         for i in self._sensitive_stations():
-            visitors = np.flatnonzero(layout.traffic.flows[:, i] != 0)
-            for r in visitors[1:]:
+            visitors = [r for r in layout.populated_classes() if layout.traffic.flows[r, i] != 0]
+            way_out = f'under "{self.discipline[i]}"; use simulate(), or discipline="ps" if the station shares its time'
+            for r in visitors:
+                time = None if self.service_times is None else np.atleast_2d(self.service_times)[r, i]
+                if isinstance(time, _Duration) and not time._is_exponential():
+                    raise ModelError(
+                        f"{names.entry('service_times', r, i)} is not exponential, so {names.station(i)} has no "
+                        f"product form {way_out}"
+                    )
                 if not abs(layout.numbers.estimate(layout.times[r, i] / layout.times[visitors[0], i]) - 1) < 1e-13:
                     raise ModelError(
-                        f"station {i} serves class {visitors[0]} and class {r} at different rates; under "
-                        f'"{self.discipline[i]}" the product form needs one rate for all; use discipline="ps"'
+                        f"{names.station(i)} serves {names.customer_class(visitors[0])} and {names.customer_class(r)} "
+                        f"at different rates, so it has no product form {way_out}"
                     )
 
 
-def _time(name: str, value: Any) -> Number:
-    return _duration(name, value) if _is_duration(value) else _checks.number(name, value)
-
-
-def _index(table: Array, r: int, i: int) -> str:
-    return f"[{r}][{i}]" if table.ndim == 2 else f"[{i}]"
+def _mean(time: _Duration | Number) -> Number:
+    return time.mean if isinstance(time, _Duration) else time

@@ -21,7 +21,7 @@ def solve_by_mva(numbers: Arithmetic, stations: list[Station], populations: list
     varying = [i for i, station in enumerate(stations) if station.varies]
     overhead = _LEVEL_COST if numbers.rounded and len(populations) == 1 else 0
     require_affordable(
-        populations, len(populations) * (len(stations) + len(varying) * sum(populations)) + overhead, numbers
+        stations, populations, len(populations) * (len(stations) + len(varying) * sum(populations)) + overhead, numbers
     )
     with np.errstate(all="ignore"):
         solution = _recursion(numbers, stations, populations, varying)

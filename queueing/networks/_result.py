@@ -1,6 +1,7 @@
 """The steady state of a network, put together from its open stations and its closed chains."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,12 +10,14 @@ import numpy as np
 from queueing import _checks
 from queueing._arithmetic import wide_decimals
 from queueing._results import Result
+from queueing._tables import Rows
 from queueing._types import Array, Number
 from queueing.errors import ModelError, TooLargeError
 from queueing.networks._convolution import marginal_by_convolution, solve_by_convolution
 from queueing.networks._enumeration import solve_by_enumeration, station_weight
 from queueing.networks._layout import Layout, Solution, Station
 from queueing.networks._mva import solve_by_mva, solve_by_schweitzer
+from queueing.networks._names import Names, Reader
 from queueing.networks._open import OpenStation
 from queueing.networks._traffic import Chain
 
@@ -60,25 +63,30 @@ class NetworkResult(Result):
     residual: float = field(repr=False)
     _solved: "_Solved" = field(repr=False)
 
+    @property
+    def _index(self) -> Rows:
+        return self._solved.layout.names.rows()
+
     @wide_decimals()
-    def marginal(self, station: int, up_to: int | None = None) -> Array:
-        """The probabilities of 0, 1, 2, ... customers at a station, all classes together.
+    def marginal(self, station: Hashable, up_to: int | None = None) -> Array:
+        """The probabilities of 0, 1, 2, ... customers at a station, given by name or position, all classes together.
 
         The array runs to `up_to` if that is given. Otherwise it runs to the whole population or, where open
         classes come, until less than 1e-18 is left.
         """
-        station = _checks.index("station", station, len(self._solved.open), "station")
-        return self._solved.marginal(station, None if up_to is None else read_count("up_to", up_to))
+        position = self._solved.layout.names.find("station", station)
+        return self._solved.marginal(position, None if up_to is None else read_count("up_to", up_to))
 
     @wide_decimals()
     def probability(self, state: Any) -> Number:
         """The probability of a state: the number present, shaped like the service rates."""
-        return self._solved.probability(read_state(state, self._solved.layout.shape))
+        return self._solved.probability(read_state(state, self._solved.layout.names))
 
 
-def read_state(state: Any, shape: tuple[int, ...]) -> Array:
+def read_state(state: Any, names: Names) -> Array:
     """A state as counts [class][station]."""
-    counts = _checks.array("state", state, read_count)
+    reader, shape = Reader(names), names.shape
+    counts = _checks.array("state", reader.plain("state", state, reader.axes, missing=0), read_count, names.axes)
     if counts.shape != shape:
         raise ModelError(f"state has shape {counts.shape}; it must have the shape of the service rates, {shape}")
     return np.atleast_2d(counts)
@@ -93,19 +101,35 @@ def read_count(name: str, value: Any) -> int:
 def solve_layout(layout: Layout, method: str) -> NetworkResult:
     solved, numbers = _solve(layout, method), layout.numbers
     throughput, customers = solved.throughputs_and_means()
-    capacity = np.array([1 if speeds is None else _highest(speeds, numbers) for speeds in layout.speeds], dtype=object)
     response = customers / np.where(throughput != 0, throughput, 1)
-    measures = throughput, throughput * layout.times / capacity, customers, response
     constant = None if solved.constant is None else numbers.logarithm(solved.constant, solved.exponent)
-    a, b, c, d = (numbers.lower_all(measure).reshape(layout.shape) for measure in measures)
-    return NetworkResult(a, b, c, d, constant, solved.solution.iterations, solved.solution.residual, solved)
+    return NetworkResult(
+        throughput=numbers.lower_all(throughput).reshape(layout.shape),
+        utilization=_utilization(layout, throughput * layout.times).reshape(layout.shape),
+        mean_customers=numbers.lower_all(customers).reshape(layout.shape),
+        mean_response_time=numbers.lower_all(response).reshape(layout.shape),
+        log_normalizing_constant=constant,
+        iterations=solved.solution.iterations,
+        residual=solved.solution.residual,
+        _solved=solved,
+    )
 
 
-def _highest(speeds: Any, numbers: Any) -> Any:
-    """The highest speed, or the last if symbols leave that open."""
-    if isinstance(speeds, range) or any(math.isnan(numbers.estimate(value)) for value in speeds):
-        return speeds[-1]
-    return max(speeds, key=numbers.estimate)
+def _utilization(layout: Layout, work: Array) -> Array:
+    """The work done per unit of time, over each station's highest speed."""
+    numbers, utilization = layout.numbers, layout.numbers.lower_all(work)
+    for i, speeds in enumerate(layout.speeds):
+        if speeds is None:
+            continue
+        if isinstance(speeds, range):
+            utilization[:, i] = numbers.lower_all(work[:, i] / speeds[-1])
+        elif not any(math.isnan(numbers.estimate(value)) for value in speeds):
+            utilization[:, i] = numbers.lower_all(work[:, i] / max(speeds, key=numbers.estimate))
+        else:  # which speed is the highest depends on a symbol
+            import sympy
+
+            utilization[:, i] = utilization[:, i] / sympy.Max(*map(numbers.lower, speeds))
+    return utilization
 
 
 def _solve(layout: Layout, method: str) -> "_Solved":
@@ -114,7 +138,7 @@ def _solve(layout: Layout, method: str) -> "_Solved":
     if len(factors) == 1 or not layout.traffic.open_classes:
         return _Solved(layout, method, 0)
     if method == "schweitzer":
-        raise ModelError('method is "schweitzer", which does not take arrival_speeds; use method="convolution"')
+        raise ModelError('method is "schweitzer", which does not take arrival_speeds; use method="auto", or simulate()')
     if factors[-1] == 0:
         return _Solved(layout, method, len(factors) - 1)
     if not layout.numbers.rounded:
@@ -155,7 +179,7 @@ class _Solved:
         self.exponent = sum(station.exponent for station in self.open)
         if cap:
             rates = [self._arrival_speed(cap - outside) for outside in range(1, cap + 1)]
-            self.stations.append(Station(numbers.lift_all([0] * len(traffic.chains) + [1]), rates))
+            self.stations.append(Station(numbers.lift_all([0] * len(traffic.chains) + [1]), rates, is_outside=True))
             self.constant *= math.prod(rates)
         if self.chains:
             self.solution = _SOLVERS[method](numbers, self.stations, self.populations)

@@ -13,7 +13,9 @@ import networkx as nx
 import numpy as np
 
 from queueing import _checks
+from queueing._labels import Axis, align
 from queueing._results import Result, assign
+from queueing._tables import Rows
 from queueing._types import Number
 from queueing.errors import ModelError, TooLargeError
 from queueing.overflow._chain import Classes
@@ -68,6 +70,10 @@ class OverflowResult(Result):
     residual: float = field(repr=False)
     _load: Number = field(repr=False)
     _shapes: list[_Shape] = field(repr=False)
+
+    @property
+    def _index(self) -> Rows:
+        return Rows.of({"node": list(self.loss_by_node)})
 
     def probability(self, state: Sequence[int] | Mapping[Hashable, int]) -> Number:
         """The probability of one state: 1 (busy) or 0 (idle) for each node, in the graph's order or by label."""
@@ -171,8 +177,7 @@ class OverflowNetwork:
 
 def read_state(state: Any, nodes: Sequence[Hashable]) -> tuple[int, ...]:
     """A state as a tuple of 0s and 1s in the order of the nodes."""
-    if hasattr(state, "to_dict") and set(state.index) == set(nodes):  # a pandas Series by label
-        state = state.to_dict()
+    state = align("state", state, Axis("node", (tuple(nodes),), may_resize=False))
     if isinstance(state, Mapping):
         if set(state) != set(nodes):
             raise _checks.refusal("state", state, "a mapping with exactly the graph's nodes as keys")

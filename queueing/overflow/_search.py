@@ -21,6 +21,7 @@ from queueing import _checks
 from queueing._parallel import as_finished
 from queueing._progress import progress
 from queueing._results import Result
+from queueing._tables import Rows
 from queueing._types import Floats
 from queueing.errors import TooLargeError
 from queueing.markov._blocks import solve_by_elimination
@@ -53,6 +54,10 @@ class SearchResult(Result):
     ring_loss: Floats
     rival_loss: Floats
     rivals: tuple[nx.Graph, ...] = field(repr=False)
+
+    @property
+    def _index(self) -> Rows:
+        return Rows((), [()] * len(self.loads))  # a row for each load, which is a column itself
 
 
 def search_rivals(

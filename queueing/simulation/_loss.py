@@ -1,11 +1,28 @@
 """A loss network, call by call."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import simpy
 
+from queueing._tables import make_table
 from queueing.networks import LossNetwork
-from queueing.simulation._estimates import Ratio
+from queueing.networks._loss import table_by
+from queueing.simulation._estimates import Ratio, SimulationResult, interval_columns
 from queueing.simulation._tools import Occupancy, after, area, check_length, observe, stream
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class LossSimulation(SimulationResult):
+    """The simulated measures of a `LossNetwork`."""
+
+    def to_frame(self, by: str = "route") -> "pandas.DataFrame":
+        """The measures of each route as a DataFrame, or with by="link" the utilization of each link."""
+        routes, links = self._model._names()
+        rows, measures = table_by(by, routes, links, self._measures())
+        return make_table(rows, interval_columns(measures))
 
 
 def replicate(model: LossNetwork, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Ratio]:
@@ -47,9 +64,10 @@ def replicate(model: LossNetwork, warmup: float, horizon: float, random: np.rand
     observe(clock, warmup, horizon, reset)
 
     held = np.array([area(route.collect()) for route in calls])
+    most_calls = [min(model.capacities[link] // need for link, need in route) for route in needs]
     return {
         "loss_probability": Ratio(lost, arrived),
         "throughput": Ratio((arrived - lost) * (model.offered_loads > 0), horizon),
-        "mean_customers": Ratio(held, horizon),
-        "utilization": Ratio(held @ model.routes, horizon * np.maximum(model.capacities, 1)),
+        "mean_customers": Ratio(held, horizon, most=most_calls),
+        "utilization": Ratio(held @ model.routes, horizon * np.maximum(model.capacities, 1), most=1),
     }

@@ -2,16 +2,19 @@
 
 import math
 from collections import deque
+from typing import Any
 
 import numpy as np
 import simpy
 
+from queueing._labels import names_in
+from queueing._tables import Rows
 from queueing.multiserver import MultiserverJobs
 from queueing.simulation._estimates import Ratio
 from queueing.simulation._tools import Occupancy, after, area, check_length, histogram, observe, stream
 
 
-def replicate(model: MultiserverJobs, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Ratio]:
+def replicate(model: MultiserverJobs, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Any]:
     """One run, starting with every job at the secondary node."""
     needs, rates = model.needs, model.service_rates
     sources = int(min(model.customers, model.source_servers))
@@ -86,12 +89,13 @@ def replicate(model: MultiserverJobs, warmup: float, horizon: float, random: np.
     longest = {} if model.customers == math.inf else {int(model.customers): 0.0}
     return {
         "throughput": Ratio(served[real].sum(), horizon),
-        "utilization": Ratio(area(held), horizon * model.servers),
-        "mean_busy_servers": Ratio(area(held), horizon),
-        "mean_customers": Ratio(area(present.collect()), horizon),
+        "utilization": Ratio(area(held), horizon * model.servers, most=1),
+        "mean_busy_servers": Ratio(area(held), horizon, most=model.servers),
+        "mean_customers": Ratio(area(present.collect()), horizon, most=model.customers),
         "mean_waiting_time": Ratio(waited[real].sum(), served[real].sum()),
         "mean_response_time": Ratio(stayed[real].sum(), served[real].sum()),
         "waiting_time_by_class": Ratio(waited, served),
         "busy_servers": Ratio(histogram({model.servers: 0.0} | held), horizon),
         "queue_length": Ratio(histogram(longest | queued.collect()), horizon),
+        "_index": Rows.of({"class": names_in(model._labels, len(needs))}),
     }

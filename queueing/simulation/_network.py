@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import partial
 from itertools import accumulate, chain, cycle
 from typing import Any
@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import simpy
 
-from queueing import _checks
 from queueing.distributions import Exponential, _Duration
 from queueing.errors import TooLargeError
 from queueing.networks import Network
@@ -28,10 +27,10 @@ Place = tuple[int, int]
 class NetworkSimulation(SimulationResult):
     """The simulated measures of a `Network`."""
 
-    def marginal(self, station: int, up_to: int | None = None) -> Estimate:
+    def marginal(self, station: Hashable, up_to: int | None = None) -> Estimate:
         """The fractions of time with 0, 1, 2, ... customers at a station."""
-        station = _checks.index("station", station, len(self._model.servers), "station")
-        tallies = [run["_marginals"][station] for run in self._runs]
+        position = self._model._labels.find("station", station)
+        tallies = [run["_marginals"][position] for run in self._runs]
         if up_to is not None:
             length = 1 + read_count("up_to", up_to)
             tallies = [tally._replace(amount=(tally.amount + [0] * length)[:length]) for tally in tallies]
@@ -39,7 +38,7 @@ class NetworkSimulation(SimulationResult):
 
     def probability(self, state: Any) -> Estimate:
         """The fraction of time in one state: the number present, shaped like the service rates."""
-        counts = read_state(state, self._model._reduced.shape)
+        counts = read_state(state, self._model._labels)
         if counts.size > _MOST_PLACES_WITH_STATES:
             raise TooLargeError(
                 f"a state has {counts.size} entries; a simulation records single states with at most "
@@ -53,16 +52,16 @@ class _Itineraries:
 
     def __init__(self, model: Network, shape: tuple[int, ...], uniform: Iterator[float]) -> None:
         self._model, self._shape, self._uniform = model, shape, uniform
+        self._routes = None if model.routes is None else model._routes_by_position()
         self._rows: dict[Place, tuple[list[Place], list[float]]] = {}
 
     def follow(self, r: int, i: int, is_open: bool) -> Iterator[Place]:
         """From station i on, or from the start of the route if the model does not say where customers enter."""
-        model = self._model
-        if model.routes is not None:
-            route = [(r, j) for j in (model.routes[r] if isinstance(model.routes[0], tuple) else model.routes)]
+        if self._routes is not None:
+            route = [(r, j) for j in self._routes[r]]
             return iter(route) if is_open else cycle(route)
         onward = self._walk((r, i), is_open)
-        return onward if model.routing is None else chain([(r, i)], onward)
+        return onward if self._model.routing is None else chain([(r, i)], onward)
 
     def _walk(self, place: Place, is_open: bool) -> Iterator[Place]:
         while True:
@@ -77,7 +76,7 @@ class _Itineraries:
     def _row(self, r: int, i: int, is_open: bool) -> tuple[list[Place], list[float]]:
         routing, row = self._model.routing, np.zeros(self._shape)
         if routing is None:  # choosing each station in proportion to its visits gives those visits on average
-            row[r] = self._model.visits.reshape(self._shape)[r]
+            row[r] = self._model._visits_by_class()[r]
             row /= 1 + row.sum()
         elif routing.ndim == 4:
             row[:] = routing[r, i]
@@ -95,7 +94,7 @@ def replicate(model: Network, warmup: float, horizon: float, random: np.random.G
         for value in np.ravel(getattr(model, name)):
             if not isinstance(value, _Duration | None):
                 numeric(name, value)
-    speeds = {i: [numeric("speeds", value) for value in values] for i, values in model.speeds.items()}
+    speeds = {i: [numeric("speeds", value) for value in values] for i, values in model._speeds_by_position().items()}
     factors = [numeric("arrival_speeds", value) for value in model.arrival_speeds or [1]]
     capacity = np.array([max(speeds[i]) if i in speeds else c for i, c in enumerate(model.servers)])
     _check_size(model, capacity, max(factors), warmup + horizon)
@@ -163,18 +162,34 @@ def replicate(model: Network, warmup: float, horizon: float, random: np.random.G
     observe(clock, warmup, horizon, reset)
 
     present, populated = np.zeros((classes, size)), np.zeros((classes, size), dtype=bool)
-    active = {r for members, _ in layout.traffic.chains for r in members}
-    active.update(layout.traffic.open_classes if factors[0] else ())
+    active = layout.populated_classes()
     for place, tally in counts.items():
         present[place], populated[place] = area(tally.collect()), place[0] in active
+    most = _most_present(model)
+    most_utilization = np.where(capacity < math.inf, 1, most)
     return {
         "throughput": Ratio(served.reshape(shape), horizon),
-        "utilization": Ratio((work / np.where(capacity < math.inf, capacity, 1)).reshape(shape), horizon),
-        "mean_customers": Ratio(present.reshape(shape), horizon),
+        "utilization": Ratio(
+            (work / np.where(capacity < math.inf, capacity, 1)).reshape(shape),
+            horizon,
+            most=most_utilization.reshape(shape),
+        ),
+        "mean_customers": Ratio(present.reshape(shape), horizon, most=most.reshape(shape)),
         "mean_response_time": Ratio(stay.reshape(shape), np.where(populated, served, 1).reshape(shape)),
         "_marginals": [Ratio(histogram(station.present.collect()), horizon) for station in stations],
         "_states": Ratio(states.collect(), horizon),
+        "_index": layout.names.rows(),
     }
+
+
+def _most_present(model: Network) -> Any:
+    """The most customers that each class can have at each station."""
+    layout = model._reduced
+    is_capped = layout.arrival_speeds[-1] == 0
+    most = np.full(layout.times.shape, len(layout.arrival_speeds) - 1 if is_capped else math.inf, dtype=float)
+    for members, customers in layout.traffic.chains:
+        most[members] = customers
+    return most
 
 
 def _service(model: Network, place: tuple[int, ...]) -> _Duration:

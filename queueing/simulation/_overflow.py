@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import simpy
 
+from queueing._tables import Rows
 from queueing.errors import TooLargeError
 from queueing.overflow import OverflowNetwork
 from queueing.overflow._model import read_state
@@ -29,7 +30,7 @@ class OverflowSimulation(SimulationResult):
         return self._time_in(bits)
 
 
-def replicate(model: OverflowNetwork, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Ratio]:
+def replicate(model: OverflowNetwork, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Any]:
     """One run from an empty network. The unit of time is the mean service time."""
     load, nodes = numeric("load", model.load), list(model.graph)
     size, index = len(nodes), {node: i for i, node in enumerate(nodes)}
@@ -83,7 +84,8 @@ def replicate(model: OverflowNetwork, warmup: float, horizon: float, random: np.
         "loss_probability": Ratio(sum(lost), sum(offered)),
         "loss_by_node": Ratio(lost, offered, nodes),
         "throughput": Ratio(completed, horizon),
-        "mean_customers": Ratio(in_service, horizon),
-        "utilization": Ratio(in_service, size * horizon),
+        "mean_customers": Ratio(in_service, horizon, most=size),
+        "utilization": Ratio(in_service, size * horizon, most=1),
         "_states": Ratio(states.collect(), horizon),
+        "_index": Rows.of({"node": nodes}),
     }

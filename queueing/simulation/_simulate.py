@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from queueing.stations import MG1, MMc
 from queueing.tandem import TandemQueue
 from queueing.token_ring import TokenRing
 
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 _MOST_REPLICATIONS = 100_000
 _SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResult]]] = {
     OverflowNetwork: (_overflow.replicate, _overflow.OverflowSimulation),
@@ -27,7 +28,7 @@ _SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResu
     Network: (_network.replicate, _network.NetworkSimulation),
     MultiserverJobs: (_multiserver.replicate, SimulationResult),
     TokenRing: (_token_ring.replicate, SimulationResult),
-    LossNetwork: (_loss.replicate, SimulationResult),
+    LossNetwork: (_loss.replicate, _loss.LossSimulation),
 }
 
 
@@ -35,7 +36,7 @@ def simulate(
     model: Any,
     horizon: float = 10_000,
     replications: int = 10,
-    seed: int = 0,
+    seed: Seed = 0,
     executor: Executor | None = None,
     *,
     warmup: float | None = None,
@@ -52,6 +53,7 @@ def simulate(
         How many independent runs. The intervals come from their spread, so at least 2.
     seed
         Each replication gets its own stream from this seed, so the result does not depend on the executor.
+        A NumPy Generator or SeedSequence gives new streams each time that it is used, and None gives fresh ones.
     executor
         Where to run the replications. By default they run in this process.
     warmup
@@ -83,7 +85,7 @@ def simulate_transient(
     t: float,
     paths: int = 10_000,
     replications: int = 10,
-    seed: int = 0,
+    seed: Seed = 0,
     executor: Executor | None = None,
 ) -> _tandem.TandemSimulation:
     """Follow a tandem line from `start` until time `t`, along `paths` random paths in each replication.
@@ -98,14 +100,19 @@ def simulate_transient(
     """
     if not isinstance(line, TandemQueue):
         raise _checks.refusal("line", line, "a TandemQueue")
-    settings = line._state("start", start), _checks.real("t", t), _checks.count("paths", paths, minimum=1)
+    [first] = line._states(start=start)
+    settings = first, _checks.real("t", t), _checks.count("paths", paths, minimum=1)
     runs = _replications(partial(_tandem.replicate, line, *settings), replications, seed, executor)
     return _tandem.TandemSimulation(line, runs)
 
 
-def _replications(run: Callable[..., Any], count: int, seed: int, executor: Executor | None) -> list[Any]:
+def _replications(run: Callable[..., Any], count: int, seed: Seed, executor: Executor | None) -> list[Any]:
     count = _checks.count("replications", count, minimum=2)
     if count > _MOST_REPLICATIONS:
         raise TooLargeError(f"replications is {count:,}; the limit is {_MOST_REPLICATIONS:,}; use longer ones")
-    streams = np.random.default_rng(_checks.count("seed", seed)).spawn(count)
+    if isinstance(seed, np.random.RandomState):
+        raise _checks.refusal("seed", seed, "a whole number, None, or a Generator from numpy.random.default_rng")
+    if not isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None):
+        seed = _checks.count("seed", seed)
+    streams = np.random.default_rng(seed).spawn(count)
     return in_order(run, streams, executor, "replications")

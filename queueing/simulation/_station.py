@@ -83,10 +83,15 @@ def replicate(model: MMc | MG1, warmup: float, horizon: float, random: np.random
     if not (rate and sources):  # nobody comes, so report what a lone customer would meet
         tally.update(arrived=1, admitted=1, served=1)
         spent["in all"] = service.mean
+    room, in_service = min(capacity, population), area(busy.collect())
+    if servers < math.inf:
+        utilization = Ratio(in_service, horizon * servers, most=min(room / servers, 1))
+    else:
+        utilization = Ratio(in_service, horizon, most=room)
     return {
         "throughput": Ratio(completed, horizon),
-        "utilization": Ratio(area(busy.collect()), horizon * (servers if servers < math.inf else 1)),
-        "mean_customers": Ratio(area(times), horizon),
+        "utilization": utilization,
+        "mean_customers": Ratio(area(times), horizon, most=room),
         "mean_waiting_time": Ratio(spent["waiting"], tally["served"]),
         "mean_response_time": Ratio(spent["in all"], tally["served"]),
         "waiting_probability": Ratio(tally["delayed"], tally["admitted"]),

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from queueing._labels import names_in
+from queueing._tables import Rows
 from queueing.errors import TooLargeError
 from queueing.simulation._estimates import Estimate, Ratio, SimulationResult
 from queueing.simulation._tools import check_length
@@ -21,11 +23,11 @@ class TandemSimulation(SimulationResult):
 
     def transition_probability(self, end: Any) -> Estimate:
         """The fraction of paths that are in `end`."""
-        return self._fraction(self._model._state("end", end))
+        return self._fraction(self._model._states(end=end)[0])
 
     def zero_avoiding_probability(self, end: Any) -> Estimate:
         """The fraction of paths that are in `end` with no queue having emptied."""
-        return self._fraction(("survived", self._model._state("end", end)))
+        return self._fraction(("survived", self._model._states(end=end)[0]))
 
     def _fraction(self, outcome: Hashable) -> Estimate:
         found, paths = self._time_in(outcome), sum(run["_states"].base for run in self._runs)
@@ -35,7 +37,7 @@ class TandemSimulation(SimulationResult):
 
 def replicate(
     line: TandemQueue, start: tuple[int, ...], t: float, paths: int, random: np.random.Generator
-) -> dict[str, Ratio]:
+) -> dict[str, Any]:
     """Each round, every path that has time left takes its own next event."""
     rates = np.array([line.arrival_rate, *line.service_rates])
     if paths * len(rates) > _MOST_ENTRIES:
@@ -59,4 +61,5 @@ def replicate(
         "survival_probability": Ratio(survived.sum(), paths),
         "mean_customers": Ratio(queues[:, 1:-1].sum(axis=0), paths),
         "_states": Ratio(tally, paths),
+        "_index": Rows.of({"node": names_in(line._labels, len(start))}),
     }

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import simpy
 
+from queueing._tables import Rows
 from queueing.simulation._estimates import Ratio
 from queueing.simulation._tools import Occupancy, after, area, check_length, histogram, observe, stream
 from queueing.token_ring import TokenRing
 
 
-def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Ratio]:
+def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Any]:
     """One run from an empty ring."""
     rates, size = model.arrival_rates, len(model.arrival_rates)
     empty_cycle = sum(part.mean for part in (*model.switch, *model.walk))
@@ -69,11 +70,12 @@ def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random
 
     scans, silent = {0: 0.0, **found}, np.array(rates) == 0
     return {
-        "mean_queue_at_scan": Ratio(area(scans), found.total()),
+        "mean_queue_at_scan": Ratio(area(scans), found.total(), most=model.buffers[-1]),
         "mean_cycle_time": Ratio(horizon, found.total()),
         "loss_probability": Ratio(lost, arrived + silent),
         "throughput": Ratio(sent, horizon),
         "mean_waiting_time": Ratio(waited, sent + silent),
         "queue_at_scan": Ratio(histogram(scans), found.total()),
         "queue_length": Ratio(histogram(reference.collect()), horizon),
+        "_index": Rows.of({"station": model._names}),
     }

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from queueing import _checks
+from queueing._labels import Axis, Orders, align
 from queueing._progress import progress
 from queueing._results import Result, assign
+from queueing._tables import Rows
 from queueing.errors import TooLargeError
 from queueing.tandem._paths import possible_arrivals
 from queueing.tandem._series import Series
@@ -23,9 +25,11 @@ class SeriesResult(Result):
     Attributes
     ----------
     probability, log_probability
-        The value, which rounds to 0 below 1e-308, and its natural logarithm, which has no such limit.
+        The value and its natural logarithm, each right to 1e-15, relative. A float loses digits below 2e-308 and
+        rounds to 0 below 2e-324; the logarithm of such a value is still right.
     tail_bound, rounding_bound
-        Bounds on the terms left out and on all rounding but the last, both relative to the value.
+        Bounds on the terms left out and on all rounding, the last step to a float included, both relative to the
+        value. Their sum bounds the error of `probability`. `rounding_bound` is 1 if it has rounded to 0.
     terms
         How many terms were summed.
     precision
@@ -38,6 +42,7 @@ class SeriesResult(Result):
     rounding_bound: Any = field(repr=False)
     terms: Any
     precision: int
+    _index: Rows = field(default=Rows(), repr=False, kw_only=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +61,14 @@ class TandemQueue:
 
     arrival_rate: float
     service_rates: Any
+    _labels: Orders = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         assign(self, arrival_rate=_checks.real("arrival_rate", self.arrival_rate))
-        assign(self, service_rates=_checks.each("service_rates", self.service_rates, _checks.real))
+        nodes = Axis("node", self._labels)
+        rates = align("service_rates", self.service_rates, nodes)
+        names = nodes.first
+        assign(self, service_rates=_checks.each("service_rates", rates, _checks.real, names), _labels=nodes.orders)
 
     def zero_avoiding_series(self, *, start: Any, end: Any, t: Any, method: str = "auto") -> SeriesResult:
         """The probability of being in `end` at time t, no queue having emptied, with bounds on its error.
@@ -70,19 +79,22 @@ class TandemQueue:
             "determinant" is the series of Böhm, Jain and Mohanty. "auto" is the same, but when the start is
             close to (1, ..., 1) it gets all the determinants from a few exact ones. "bessel" is Massey's sum of
             (r + 1)! lattice Bessel functions. All raise their precision until the result is right to 1e-15.
+            FLINT has one precision for the whole process; if another thread keeps changing it, they raise.
         """
         _checks.choice("method", method, ["auto", "determinant", "bessel"])
-        series = Series(self._rates, self._state("start", start), self._state("end", end), method)
+        first, last = self._states(start=start, end=end)
+        series = Series(self._rates, first, last, method)
         times = _checks.times("t", t)
         series.require_affordable(float(times.max(initial=0)))
         sums = np.array([series.at(time) for time in progress(times.ravel().tolist(), "times")]).reshape(
             *times.shape, 5
         )
         value, logarithm, tail, rounding, terms = (sums[..., i][()] for i in range(5))
-        return SeriesResult(value, logarithm, tail, rounding, terms.astype(int), series.determinants.bits)
+        rows = Rows.of({"t": times.ravel().tolist()})
+        return SeriesResult(value, logarithm, tail, rounding, terms.astype(int), series.determinants.bits, _index=rows)
 
     def zero_avoiding_probability(self, *, start: Any, end: Any, t: Any, method: str = "auto") -> Any:
-        """The probability alone, from `zero_avoiding_series`. Below 1e-308 it rounds to 0."""
+        """The probability alone, from `zero_avoiding_series`. Below 2e-308 it loses digits, and then rounds to 0."""
         return self.zero_avoiding_series(start=start, end=end, t=t, method=method).probability
 
     def log_zero_avoiding_probability(self, *, start: Any, end: Any, t: Any, method: str = "auto") -> Any:
@@ -97,12 +109,12 @@ class TandemQueue:
         >>> round(TandemQueue(arrival_rate=1, service_rates=[1.5, 0.7]).survival_probability(start=[2, 3], t=2), 6)
         0.446075
         """
-        first = self._state("start", start)
+        [first] = self._states(start=start)
         return self._truncated(first, None, t, tolerance, possible=0 not in first)
 
     def transition_probability(self, *, start: Any, end: Any, t: Any, tolerance: float = 1e-12) -> Any:
         """The probability of being in `end` at time t, when queues may empty. The error is as for survival."""
-        first, last = self._state("start", start), self._state("end", end)
+        first, last = self._states(start=start, end=end)
         _, least, most = possible_arrivals(self._rates, first, last)
         return self._truncated(first, last, t, tolerance, possible=least <= most)
 
@@ -120,6 +132,11 @@ class TandemQueue:
     @property
     def _rates(self) -> tuple[float, ...]:
         return self.arrival_rate, *self.service_rates
+
+    def _states(self, **states: Any) -> list[tuple[int, ...]]:
+        """The checked states of one call, lined up with the service rates and with each other."""
+        nodes = Axis("node", self._labels, may_resize=False)
+        return [self._state(name, align(name, state, nodes)) for name, state in states.items()]
 
     def _state(self, name: str, state: Any) -> tuple[int, ...]:
         counts = _checks.matching(name, state, _checks.count, len(self.service_rates), "service rate")

@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpz_mat
 
 from queueing import _checks
+from queueing._labels import Axis, align
 from queueing.errors import TooLargeError
 
 _MOST_WORK = 10**10
@@ -22,6 +23,8 @@ def lattice_path_count(*, start: Any, end: Any) -> int:
     >>> [lattice_path_count(start=[0, 0], end=[n, n]) for n in range(1, 6)]
     [1, 2, 5, 14, 42]
     """
+    coordinates = Axis("coordinate")
+    start, end = align("start", start, coordinates), align("end", end, coordinates)
     first = _checks.each("start", start, _checks.integer)
     last = _checks.matching("end", end, _checks.integer, len(first), "coordinate of start")
     steps = [b - a for a, b in zip(first, last, strict=True)]

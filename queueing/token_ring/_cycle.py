@@ -15,15 +15,17 @@ from scipy import sparse
 
 from queueing._progress import progress
 from queueing._types import Floats
-from queueing.distributions import _Duration
+from queueing.distributions import Deterministic, _Duration
 from queueing.errors import TooLargeError
-from queueing.token_ring._counts import NEGLIGIBLE, Counts, count_arrivals
+from queueing.token_ring._counts import Counts, count_arrivals
 
 if TYPE_CHECKING:
     from queueing.token_ring._model import TokenRing
 
 _MOST_ARRIVALS = 50_000
 _MOST_WORK = 10**11
+#: The fewest ticks of the clock in an empty cycle. With far fewer, the chance of two would underflow.
+_SLOWEST_CLOCK = 1e-100
 
 
 class Cycle:
@@ -34,7 +36,11 @@ class Cycle:
             int(room) + 1 if rate else 1 for room, rate in zip(ring.buffers[:-1], self.rates, strict=False)
         )
         self.phases = math.prod(self.shape)
-        self.clock = sum(self.rates) or 1 / sum(part.mean for part in (*ring.switch, *ring.walk))
+        #: Such a station never serves either, so its service time must not count.
+        self.service = [time if rate else Deterministic(0) for time, rate in zip(ring.service, self.rates, strict=True)]
+        self.empty_time = sum(part.mean for part in (*ring.switch, *ring.walk))
+        #: Each tick of the clock is an arrival. If arrivals are too rare for that, the other ticks do nothing.
+        self.clock = max(sum(self.rates), _SLOWEST_CLOCK / self.empty_time) if any(self.rates) else 1 / self.empty_time
         self._counts = cache(lambda duration, most: count_arrivals(duration, self.clock, most))
 
     def reference_counts(self, most: int) -> Floats:
@@ -52,7 +58,7 @@ class Cycle:
             both = np.convolve(first, second)
             return np.append(both[:most], both[most:].sum())
 
-        return reduce(add, [*map(either, ring.service, ring.switch), *map(either, ring.walk)])
+        return reduce(add, [*map(either, self.service, ring.switch), *map(either, ring.walk)])
 
     def kernel(self, first: _Duration, slots: int, *, records: bool, taylor: bool = False) -> Floats:
         """The blocks [count][from][to] of a cycle that begins with this duration. The last count includes all above.
@@ -72,7 +78,7 @@ class Cycle:
             idle, served = _scan(array.reshape(*array.shape[:-2], -1), j, keep=records)
             active[j] = not records
             array = self._during(ring.switch[j], idle, active, taylor=taylor)
-            array += self._during(ring.service[j], served, active, taylor=taylor)
+            array += self._during(self.service[j], served, active, taylor=taylor)
         array = self._during(ring.walk[-1], array, active, taylor=taylor)
         blocks = array.reshape(self.phases, slots, self.phases).transpose(1, 2, 0)
         return np.ascontiguousarray(self._contents_by_record() @ blocks if records else blocks)
@@ -85,7 +91,7 @@ class Cycle:
         for j, side in enumerate(self.shape):
             active[j] = True
             array = np.stack(
-                [self._during(time, array, active) for time in (ring.switch[j], ring.service[j])[:side]], -1
+                [self._during(time, array, active) for time in (ring.switch[j], self.service[j])[:side]], -1
             )
             array = self._during(ring.walk[j + 1], array.reshape(*self.shape, 1, -1), active)
         return array.reshape(self.phases, self.phases).T
@@ -100,7 +106,7 @@ class Cycle:
         times = np.zeros_like(idle)
         for j in range(-1, len(self.shape)):
             array = self._during(ring.switch[j], idle, active, times) + self._during(
-                ring.service[j], served, active, times
+                self.service[j], served, active, times
             )
             array = self._during(ring.walk[j + 1], array, active, times)
             if j + 1 < len(self.shape):
@@ -133,7 +139,7 @@ class Cycle:
             if times is not None:
                 times += tail / self.clock * state.reshape(array.shape)
         result += counts.beyond * state
-        if counts.beyond > NEGLIGIBLE:
+        if counts.is_cut_short:
             # A long tail. By now every buffer is full, so the rest of it matters only through its moments.
             last, mean = len(counts.chances) - 1, self.clock * duration.mean
             excess = max(mean - counts.tails[:-1].sum(), 0)
@@ -141,7 +147,7 @@ class Cycle:
                 times += max(excess - counts.beyond, 0) / self.clock * state.reshape(array.shape)
             if taylor:
                 result[:, 1:] += share * excess * state[:, :-1]
-            if taylor and slots > 2:
+            if taylor and slots > 2 and share > 0:
                 pairs = (self.clock**2 * duration.variance + mean**2) / 2 - counts.tails[:-1] @ np.arange(last)
                 result[:, 2] += share**2 * max(pairs - last * excess, 0) * state[:, 0]
         return result.reshape(array.shape)
@@ -155,7 +161,7 @@ class Cycle:
         )
         limit = min(_MOST_ARRIVALS, _MOST_WORK // (size * (len(self.shape) + 3)))
         counts: Counts = self._counts(duration, math.ceil(min(full, limit)))
-        if counts.beyond > NEGLIGIBLE and full > limit:
+        if counts.is_cut_short and full > limit:
             raise TooLargeError(
                 f"a duration of mean {duration.mean:.3g} can hold more than {limit:,} arrivals, the limit for this "
                 "ring, with buffers still filling; use a lighter tail, smaller buffers, or simulate()"
@@ -169,7 +175,8 @@ class Cycle:
         for side, is_active in zip(self.shape, active, strict=True):
             stride //= side
             targets.append(phases + stride * (is_active & (phases // stride % side < side - 1)))
-        weights = np.array([stay + (not any(self.rates)), *(rate / self.clock for rate in self.rates[:-1])])
+        idle_ticks = 1 - sum(self.rates) / self.clock
+        weights = np.array([stay + idle_ticks, *(rate / self.clock for rate in self.rates[:-1])])
         entries = np.repeat(weights, self.phases), (np.concatenate(targets), np.tile(phases, len(targets)))
         return sparse.csr_array(entries, shape=(self.phases, self.phases))
 

@@ -1,7 +1,7 @@
 """The token ring: its arguments, and the chain at the reference station's scans."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 
 from queueing import _checks
 from queueing._arithmetic import ROUNDING
+from queueing._labels import Axis, Labels, Orders, align, names_in
 from queueing._results import assign
+from queueing._tables import Rows
 from queueing._types import Floats
 from queueing.distributions import _duration
 from queueing.errors import ModelError, TooLargeError, UnstableError
@@ -25,6 +27,9 @@ _MOST_BLOCK_ENTRIES = 7 * 10**7
 _MOST_BUFFER = 100_000
 _MOST_STORED = 2 * 10**8
 _LUMPED = 1e-18
+#: Below this load, the chance of three packets waiting rounds to 0, so a buffer of three is as good as unlimited.
+_FAINT_LOAD = 1e-120
+_FEWEST_ARRIVALS = 1e-305
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +38,7 @@ class TokenRing:
 
     Every argument has one entry per station, and the last station is the *reference*. Packets arrive in Poisson
     streams. One that finds its buffer full is lost, and a place is freed when its packet's service starts.
+    Series are lined up by their labels, and the token goes round in the order of the first of them.
 
     Parameters
     ----------
@@ -59,21 +65,23 @@ class TokenRing:
     switch: Any
     walk: Any
     buffers: Any = None
+    _labels: Orders = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        rates = _checks.each("arrival_rates", self.arrival_rates, _checks.real)
-        per_station = partial(_checks.matching, size=len(rates), per="arrival rate")
-        buffers = [1] * (len(rates) - 1) + [math.inf] if self.buffers is None else self.buffers
-        assign(
-            self, **{name: per_station(name, getattr(self, name), _duration) for name in ("service", "switch", "walk")}
-        )
-        assign(
-            self,
-            arrival_rates=rates,
-            buffers=per_station("buffers", buffers, partial(_checks.count_or_unlimited, minimum=1)),
-        )
-        if math.inf in self.buffers[:-1]:
-            raise _checks.refusal(f"buffers[{self.buffers.index(math.inf)}]", math.inf, "finite, as all but the last")
+        stations = Axis("station", self._labels)
+        arguments = ["arrival_rates", "service", "switch", "walk", "buffers"]
+        given = {name: align(name, getattr(self, name), stations) for name in arguments}
+        names = stations.first
+        rates = _checks.each("arrival_rates", given["arrival_rates"], _checks.real, names)
+        per_station = partial(_checks.matching, size=len(rates), per="arrival rate", labels=names)
+        for name in ("service", "switch", "walk"):
+            assign(self, **{name: per_station(name, given[name], _duration)})
+        buffers = [1] * (len(rates) - 1) + [math.inf] if self.buffers is None else given["buffers"]
+        buffers = per_station("buffers", buffers, partial(_checks.count_or_unlimited, minimum=1))
+        assign(self, arrival_rates=rates, buffers=buffers, _labels=stations.orders)
+        if math.inf in buffers[:-1]:
+            need = f"finite, as all but that of the last station, {self._names[-1]!r}"
+            raise _checks.refusal(self._entry("buffers", buffers.index(math.inf)), math.inf, need)
         if not any(part.mean for part in (*self.switch, *self.walk)):
             raise ModelError("every switch and walk takes time 0; an empty cycle must take some time")
 
@@ -86,14 +94,26 @@ class TokenRing:
             "exact" takes the other buffers' contents as the phase. "report" takes Rego and Szpankowski's record of
             who was served in the last cycle, which is exact for constant durations and an approximation otherwise.
         """
+        return replace(self._solve(kernel), _index=Rows.of({"station": self._names}))
+
+    @property
+    def _names(self) -> Labels:
+        return names_in(self._labels, len(self.arrival_rates))
+
+    def _entry(self, argument: str, j: int) -> str:
+        return _checks.entry_name(argument, j, self._names)
+
+    def _solve(self, kernel: str) -> TokenRingResult:
         cycle, records = self._cycle(kernel)
         unlimited = self.buffers[-1] == math.inf
-        if unlimited:
-            self._require_finite_variances()
-        busy = cycle.kernel(self.service[-1], 3 if unlimited else 2, records=records, taylor=True)
+        if unlimited and self.arrival_rates[-1] > 0:
+            self._require_finite_variances(cycle)
+        busy = cycle.kernel(cycle.service[-1], 3 if unlimited else 2, records=records, taylor=True)
         load = self._stable_load(busy)
         if not unlimited:
             return self._solve_finite(cycle, records, load)
+        if 0 < load < _FAINT_LOAD:  # the formulas below need the square of the load, which could underflow
+            return replace(self, buffers=(*self.buffers[:-1], 3)).solve(kernel)
 
         slots, lumped = self._slots(cycle)
         series = busy, cycle.kernel(self.switch[-1], 3, records=records, taylor=True)
@@ -103,7 +123,7 @@ class TokenRing:
             settled = np.linalg.matrix_power(solution.passage, slots // 2)
             if lumped * np.abs(settled @ solution.passage - settled).max() > 1e-14:
                 raise _too_many_blocks(slots)
-        found, behind = binomial_moments(solution.level_zero, solution._net_flow, *series).sum(axis=1)
+        found, behind = binomial_moments(solution.level_zero, solution._net_flow, *series)[1]
         starts = solution.level_zero[:, None], solution.above_zero[:, None]
         averages = {} if records else over_time(cycle, *starts, behind / found if found else 0)
         settings: dict[str, Any] = {
@@ -143,8 +163,12 @@ class TokenRing:
         records = _checks.choice("kernel", kernel, ["exact", "report"]) == "report"
         for j, room in enumerate(self.buffers[:-1]):
             if records and room != 1:
-                raise _checks.refusal(f"buffers[{j}]", room, '1 with kernel="report"; use kernel="exact"')
+                raise _checks.refusal(self._entry("buffers", j), room, '1 with kernel="report"; use kernel="exact"')
         cycle = Cycle(self)
+        for j, rate in enumerate(self.arrival_rates):
+            if rate > 0 and rate * cycle.empty_time < _FEWEST_ARRIVALS:
+                need = f"0, or enough for {_FEWEST_ARRIVALS} arrivals in an empty cycle, where floats run out"
+                raise _checks.refusal(self._entry("arrival_rates", j), rate, need)
         for size, limit, what in [
             (cycle.phases, _MOST_PHASES, "phases"),
             (len(self.buffers), _MOST_STATIONS, "stations"),
@@ -163,29 +187,29 @@ class TokenRing:
         return min(max(int(np.count_nonzero(tails > small)) + 1, 3), most), float(tails[-1] * (tails[-1] > _LUMPED))
 
     def _blocks(self, cycle: Cycle, slots: int, records: bool) -> tuple[Floats, Floats]:
-        busy, idle = (cycle.kernel(first[-1], slots, records=records) for first in (self.service, self.switch))
+        busy, idle = (cycle.kernel(first[-1], slots, records=records) for first in (cycle.service, self.switch))
         return busy / busy.sum(axis=(0, 2))[:, None], idle / idle.sum(axis=(0, 2))[:, None]
 
     def _stable_load(self, busy: Floats) -> float:
         load = mean_rise(busy[0], busy[1].sum(axis=1))
         if self.buffers[-1] == math.inf and load >= 1 - ROUNDING:
             raise UnstableError(
-                f"the reference station, {len(self.buffers) - 1}, has load {load:.9g}; "
+                f"the reference station, {self._names[-1]!r}, has load {load:.9g}; "
                 "with an unlimited buffer it must be below 1"
             )
         return load
 
-    def _require_finite_variances(self) -> None:
-        for name in ("service", "switch", "walk"):
-            for j, duration in enumerate(getattr(self, name)):
+    def _require_finite_variances(self, cycle: Cycle) -> None:
+        for name, durations in [("service", cycle.service), ("switch", self.switch), ("walk", self.walk)]:
+            for j, duration in enumerate(durations):
                 if duration.variance == math.inf:
                     raise ModelError(
-                        f"{name}[{j}] has infinite variance, and so has the mean queue; use a finite buffer"
+                        f"{self._entry(name, j)} has infinite variance, and so has the mean queue; use a finite buffer"
                     )
 
     def _require_steady_state(self) -> None:
         """For the simulator, which may take a ring too large to solve. Then only a plain overload is caught."""
-        if self.buffers[-1] < math.inf:
+        if self.buffers[-1] < math.inf or self.arrival_rates[-1] == 0:
             return
         try:
             self._stable_load(self._cycle("exact")[0].kernel(self.service[-1], 2, records=False, taylor=True))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from queueing._results import Result, freeze
+from queueing._tables import Rows
 from queueing._types import Floats
 from queueing.errors import ModelError
 from queueing.markov._skip_free import SkipFreeSolution
@@ -43,6 +44,11 @@ class TokenRingResult(Result):
     residual: float = field(default=0.0, repr=False)
     _at_scan: Floats | SkipFreeSolution = field(repr=False, kw_only=True)
     _over_time: Floats | None = field(default=None, repr=False)
+    _index: Rows = field(default=Rows(), repr=False, kw_only=True)
+
+    def _table(self) -> tuple[Rows, dict[str, Any]]:
+        has_measures_by_station = self.throughput is not None
+        return self._index if has_measures_by_station else Rows(), self._measures()
 
     @cached_property
     def queue_at_scan(self) -> Floats:

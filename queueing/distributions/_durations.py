@@ -1,19 +1,16 @@
-"""Durations: how long a service, a switch or a walk takes."""
+"""The package's own durations."""
 
-import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from queueing import _checks
-from queueing._results import assign
+from queueing._labels import Axis, Orders, align
+from queueing._results import StaysFrozen, assign
 from queueing._types import Floats
 from queueing.errors import ModelError
-
-__all__ = ["Deterministic", "Erlang", "Exponential", "PhaseType"]
 
 
 class _Duration(ABC):
@@ -27,6 +24,9 @@ class _Duration(ABC):
     @abstractmethod
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         """Independent draws."""
+
+    def _is_exponential(self) -> bool:
+        return False
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,9 @@ class Exponential(_Duration):
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         return random.exponential(self.mean, size)
+
+    def _is_exponential(self) -> bool:
+        return True
 
 
 @dataclass(frozen=True)
@@ -93,9 +96,12 @@ class Erlang(_Duration):
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         return random.gamma(self.phases, self.mean / self.phases, size)
 
+    def _is_exponential(self) -> bool:
+        return self.phases == 1
+
 
 @dataclass(frozen=True, eq=False)
-class PhaseType(_Duration):
+class PhaseType(_Duration, StaysFrozen):
     """The time until a small Markov chain leaves its phases.
 
     Parameters
@@ -114,26 +120,34 @@ class PhaseType(_Duration):
 
     initial: Floats
     subgenerator: Floats
+    _labels: Orders = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        initial = np.array(_checks.probabilities("initial", self.initial))
-        rates = _checks.array("subgenerator", self.subgenerator, _checks.signed).astype(float)
-        size = len(initial)
+        phases = Axis("phase", self._labels)
+        initial = np.array(_checks.probabilities("initial", align("initial", self.initial, phases)))
+        given, size = align("subgenerator", self.subgenerator, phases, phases), len(initial)
+        rates = _checks.array("subgenerator", given, _checks.signed, [phases.names(size)] * 2).astype(float)
         if rates.shape != (size, size):
             raise ModelError(f"subgenerator has shape {rates.shape}; it must be {size} by {size}, to match initial")
         between, totals = rates - np.diag(np.diag(rates)), -np.diag(rates)
         exits = totals - between.sum(axis=1)
         exits[np.abs(exits) <= 1e-15 * size * np.abs(totals)] = 0
-        for i in np.flatnonzero((between.min(axis=1) < 0) | (exits < 0)):
+        # A row may sum to a little more than 0 by rounding, as in single precision. Then it has no exit.
+        rounded = np.flatnonzero((-_checks.SUM_TOLERANCE * totals <= exits) & (exits < 0))
+        rates[rounded, rounded], exits[rounded] = -between[rounded].sum(axis=1), 0
+        if (bad := (between.min(axis=1) < 0) | (exits < 0)).any():
             need = "a row with a sum of at most 0 and no negative entry off the diagonal"
-            raise _checks.refusal(f"subgenerator[{i}]", rates[i].tolist(), need)
+            if between.min() >= 0 and rates.sum(axis=0).max() <= 0:
+                need += "; the columns are like that, so the matrix looks transposed"
+            i = int(np.argmax(bad))
+            raise _checks.refusal(_checks.entry_name("subgenerator", i, phases.names(size)), rates[i].tolist(), need)
         moves = np.block([[between, exits[:, None]], [np.zeros(size + 1)]])
         finishing = breadth_first_order(moves.T > 0, size, return_predecessors=False)
         if stuck := set(range(size)) - set(finishing):
             raise ModelError(f"subgenerator never finishes from phase {min(stuck)}; every phase must lead to an exit")
         remaining = np.linalg.solve(-rates, np.ones(size))
         assign(self, initial=initial, subgenerator=rates, mean=initial @ remaining, _moves=moves[:-1])
-        assign(self, _second_moment=2 * initial @ np.linalg.solve(-rates, remaining))
+        assign(self, _second_moment=2 * initial @ np.linalg.solve(-rates, remaining), _labels=phases.orders)
 
     @property
     def variance(self) -> float:
@@ -150,52 +164,11 @@ class PhaseType(_Duration):
             running, phase = running[phase < len(self.initial)], phase[phase < len(self.initial)]
         return times
 
-
-@dataclass(frozen=True)
-class _Frozen(_Duration):
-    """A frozen scipy.stats distribution."""
-
-    _law: Any
-    mean: float
-
-    @property
-    def variance(self) -> float:
-        variance = float(self._law.var())
-        # Where the variance is infinite, some of SciPy's formulas give NaN or a negative number.
-        return variance if variance >= -1e-12 * self.mean**2 else math.inf
-
-    def sample(self, random: np.random.Generator, size: int) -> Floats:
-        return np.asarray(self._law.rvs(size=size, random_state=random), dtype=float)
-
-
-def _is_duration(value: object) -> bool:
-    return isinstance(value, _Duration) or all(hasattr(value, name) for name in ("rvs", "support"))
-
-
-def _duration(name: str, value: Any) -> _Duration:
-    """One of the durations above, or a frozen scipy.stats distribution on [0, ∞) with a mean."""
-    if isinstance(value, _Duration):
-        return value
-    if not _is_duration(value):
-        need = "a distribution, such as Exponential(mean=...), Deterministic(...) or a frozen one from scipy.stats"
-        raise _checks.refusal(name, value, need)
-    if not hasattr(value, "dist"):  # rv_histogram and rv_discrete(values=...) need no parameters
-        if value.numargs:
-            raise ModelError(f"{name} is not frozen; give it its parameters, as in scipy.stats.gamma(2, scale=3)")
-        value = value.freeze()
-    lowest = value.support()[0]
-    if np.ndim(lowest) or math.isnan(lowest):
-        raise ModelError(f"{name} is a {value.dist.name} with invalid parameters; it must be one distribution")
-    if lowest < 0:
-        raise ModelError(f"{name} takes negative values, down to {lowest}; a duration must lie in [0, ∞)")
-    if not lowest <= (mean := float(value.mean())) < math.inf:
-        raise ModelError(f"{name} has no finite mean; a duration must have one")
-    if value.dist.name == "expon" and lowest == 0:
-        return Exponential(mean)
-    return _Frozen(value, mean)
-
-
-def _is_exponential(duration: _Duration) -> bool:
-    if isinstance(duration, PhaseType):
-        return len(duration.initial) == 1
-    return isinstance(duration, Exponential) or (isinstance(duration, Erlang) and duration.phases == 1)
+    def _is_exponential(self) -> bool:
+        """With n phases, the first n + 1 moments decide it. An exponential's k-th moment over k! is mean^k."""
+        scaled = np.ones(len(self.initial))
+        for _ in range(len(self.initial) + 1):
+            scaled = np.linalg.solve(-self.subgenerator, scaled) / self.mean
+            if abs(self.initial @ scaled - 1) > 1e-12:
+                return False
+        return True

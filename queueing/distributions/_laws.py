@@ -1,0 +1,220 @@
+"""SciPy's two families of distributions, behind one interface. No other module calls a method of theirs.
+
+Nothing here is checked: `_integral` and `_scipy` decide what to believe.
+"""
+
+import math
+import threading
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from queueing._types import Floats
+
+#: One of SciPy's distribution objects, for which it publishes no types.
+SciPyObject: TypeAlias = Any
+_WARNINGS_LOCK = threading.RLock()  # Python has one list of warning filters for all threads
+
+
+class Law(ABC):
+    """A random variable Y in standard form. The duration is `shift + scale * Y`.
+
+    The shift is kept apart because it would spoil the law's own arithmetic: in floats 4.1 − 0.1 is not 4, so a
+    discrete law that is shifted by 0.1 gives the value 4.1 no probability.
+    """
+
+    name: str
+    shift: float = 0.0
+    scale: float = 1.0
+    lowest: float
+    highest: float
+    is_discrete: bool
+    #: Whether these come from a formula. If not, SciPy differentiates or integrates the other, with no check.
+    has_density: bool
+    has_cdf: bool
+
+    @abstractmethod
+    def density(self, y: Floats) -> Floats:
+        """The density, or for a discrete law the probability of each value."""
+
+    @abstractmethod
+    def cdf(self, y: Floats) -> Floats:
+        """P(Y ≤ y)."""
+
+    @abstractmethod
+    def sf(self, y: Floats) -> Floats:
+        """P(Y > y)."""
+
+    @abstractmethod
+    def stated_moments(self) -> tuple[float, float]:
+        """The mean and variance of Y by SciPy's formulas, or NaN where it has none."""
+
+    @abstractmethod
+    def jumps(self) -> Floats:
+        """The points at which the density is known to jump."""
+
+    @abstractmethod
+    def sample(self, random: np.random.Generator, size: int) -> Floats:
+        """SciPy's own draws of the duration, shift and scale included."""
+
+    def has_sampler(self) -> bool:
+        """Whether SciPy can draw without integrating the density."""
+        return self.has_cdf or self.is_discrete
+
+    def listed_values(self) -> tuple[Floats, Floats] | None:
+        """The values and their probabilities, if the law was given as such a list."""
+        return None
+
+
+class ClassicLaw(Law):
+    """An `rv_continuous` or an `rv_discrete`, frozen or in need of no parameters."""
+
+    def __init__(self, given: SciPyObject) -> None:
+        family: SciPyObject = given.dist if hasattr(given, "dist") else given
+        self._family = family
+        arguments, keywords = getattr(given, "args", ()), dict(getattr(given, "kwds", {}))
+        # After the shape parameters come loc and scale, by position or by name.
+        self._shapes = arguments[: family.numargs]
+        keywords.update(zip(["loc", "scale"], arguments[family.numargs :], strict=False))
+        self.shift, self.scale = keywords.pop("loc", 0.0), keywords.pop("scale", 1.0)
+        self._named_shapes = keywords
+        self.name, self.is_discrete = family.name, hasattr(family, "pmf")
+        self.lowest, self.highest = family.support(*self._shapes, **keywords)
+        self.has_density, self.has_cdf = self._defines("_pdf", "_logpdf"), self._defines("_cdf")
+
+    def _defines(self, *hooks: str) -> bool:
+        """Whether the family has its own version of any of the methods that SciPy offers to subclasses."""
+        general = {"rv_continuous", "rv_discrete", "rv_generic"}
+        own_classes = [kind for kind in type(self._family).__mro__ if kind.__name__ not in general]
+        return any(hook in vars(kind) for kind in own_classes for hook in hooks)
+
+    def _evaluate(self, method: str, y: Floats) -> Floats:
+        function = getattr(self._family, method)
+        return _evaluate(lambda points: function(points, *self._shapes, **self._named_shapes), y)
+
+    def density(self, y: Floats) -> Floats:
+        method = "pmf" if self.is_discrete else "pdf"
+        values = self._evaluate(method, y)
+        if self._defines(f"_log{method}"):
+            # Far out, a formula may overflow on the way to a result that its logarithm still gives.
+            doubtful = ~(np.isfinite(values) & (values > 0))
+            values[doubtful] = _evaluate(np.exp, self._evaluate(f"log{method}", y[doubtful]))
+        return values
+
+    def cdf(self, y: Floats) -> Floats:
+        return self._evaluate("cdf", y)
+
+    def sf(self, y: Floats) -> Floats:
+        return self._evaluate("sf", y)
+
+    def stated_moments(self) -> tuple[float, float]:
+        if not self._defines("_stats", "_munp"):
+            return math.nan, math.nan
+        mean = _number_or_nan(lambda: self._family.mean(*self._shapes, **self._named_shapes))
+        return mean, _number_or_nan(lambda: self._family.var(*self._shapes, **self._named_shapes))
+
+    def jumps(self) -> Floats:
+        # A histogram's edges have no public name. Without them the integration finds the jumps, more slowly.
+        return np.asarray(getattr(self._family, "_hbins", []), dtype=float)
+
+    def sample(self, random: np.random.Generator, size: int) -> Floats:
+        # SciPy would round a discrete law's draws to integers *after* shifting them.
+        standard = self._family.rvs(*self._shapes, **self._named_shapes, size=size, random_state=random)
+        return np.asarray(standard * self.scale + self.shift, dtype=float)
+
+    def has_sampler(self) -> bool:
+        return super().has_sampler() or self._defines("_rvs", "_ppf")
+
+    def listed_values(self) -> tuple[Floats, Floats] | None:
+        if not hasattr(self._family, "xk"):
+            return None
+        return np.asarray(self._family.xk, dtype=float), np.asarray(self._family.pk, dtype=float)
+
+
+class NewerLaw(Law):
+    """A random variable of SciPy 1.15 or later: `Uniform`, `Mixture`, `make_distribution` and their transforms."""
+
+    def __init__(self, given: SciPyObject) -> None:
+        self._variable, self.name = given, type(given).__name__
+        self.lowest, self.highest = given.support()
+        self.is_discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(given).__mro__)
+        self._parts = [NewerLaw(part) for part in getattr(given, "components", [])]
+        if self._parts:
+            self.has_density = all(part.has_density for part in self._parts)
+            self.has_cdf = all(part.has_cdf for part in self._parts)
+        else:
+            self.has_density = self._has_formula("pdf") or self._has_formula("logpdf")
+            self.has_cdf = self._has_formula("cdf") or self._has_formula("ccdf")
+
+    def _has_formula(self, method: str) -> bool:
+        try:
+            with _quiet():
+                inside = np.minimum(self.lowest + 1.0, self.lowest / 2 + self.highest / 2)
+                getattr(self._variable, method)(inside, method="formula")
+        except NotImplementedError:
+            return False
+        return True
+
+    def density(self, y: Floats) -> Floats:
+        return _evaluate(self._variable.pmf if self.is_discrete else self._variable.pdf, y)
+
+    def cdf(self, y: Floats) -> Floats:
+        return _evaluate(self._variable.cdf, y)
+
+    def sf(self, y: Floats) -> Floats:
+        return _evaluate(self._variable.ccdf, y)
+
+    def stated_moments(self) -> tuple[float, float]:
+        if self._parts:
+            means, variances = np.transpose([part.stated_moments() for part in self._parts])
+            with _quiet():
+                mean = self._variable.weights @ means
+                return float(mean), float(self._variable.weights @ (variances + (means - mean) ** 2))
+        mean = _number_or_nan(lambda: self._variable.mean(method="formula"))
+        return mean, _number_or_nan(lambda: self._variable.variance(method="formula"))
+
+    def jumps(self) -> Floats:
+        return np.array([end for part in self._parts for end in (part.lowest, part.highest)], dtype=float)
+
+    def sample(self, random: np.random.Generator, size: int) -> Floats:
+        return np.asarray(self._variable.sample(size, rng=random), dtype=float)
+
+
+def is_classic(value: object) -> bool:
+    return hasattr(value, "rvs") and hasattr(value, "support")
+
+
+def is_newer(value: object) -> bool:
+    return hasattr(value, "ccdf") and hasattr(value, "support")
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """We ask about points far outside a law's bulk, where its formulas warn of overflow."""
+    with _WARNINGS_LOCK, warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        yield
+
+
+def _number_or_nan(compute: Callable[[], Any]) -> float:
+    try:
+        with _quiet():
+            return float(np.asarray(compute()).item())
+    except (ArithmeticError, NotImplementedError, TypeError, ValueError):
+        return math.nan
+
+
+def _evaluate(function: Callable[[Any], Any], points: Floats) -> Floats:
+    """The function at each point, and NaN where it fails. A user's formula may take only one point at a time."""
+    if points.size == 0:
+        return np.zeros(points.shape)
+    try:
+        with _quiet():
+            values = np.array(function(points.ravel()), dtype=float)
+    except (ArithmeticError, TypeError, ValueError):
+        values = np.array([_number_or_nan(lambda y=y: function(y)) for y in points.flat])  # type: ignore[misc]
+    return values.reshape(points.shape)

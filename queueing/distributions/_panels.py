@@ -1,0 +1,129 @@
+"""A law as weighted points: sixteen Gauss–Legendre points on each of many intervals, the *panels*.
+
+SciPy's integrators would not do. They give one integral, whereas we need points that serve for the mean, the
+variance and every count of arrivals. They also never look at the ends of an interval, so they can miss a jump there.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from queueing._types import Floats
+
+#: The moments whose errors are tracked: the mass, the mean and the second moment.
+ORDERS = np.arange(3)
+_NODES, _WEIGHTS = legendre.leggauss(16)  # on the interval from −1 to 1
+_TARGET = 1e-13
+_MOST_PANELS = 100_000
+#: Once the error is this small, and several rounds have failed to halve it, what is left is the formula's own noise.
+_NOISE, _PATIENCE = 1e-6, 3
+
+
+def _polynomial_through(known: Floats, wanted: Floats, derivative: int = 0) -> Floats:
+    """The matrix that takes values at the `known` points to those of their polynomial at the `wanted` points."""
+    coefficients = np.linalg.inv(legendre.legvander(known, len(known) - 1))
+    return np.asarray(legendre.legval(wanted, legendre.legder(coefficients, derivative)))
+
+
+_ENDS_AND_MIDDLE = np.array([-1.0, 0.0, 1.0])
+_DENSITY_AT_CHECKS = _polynomial_through(_NODES, _ENDS_AND_MIDDLE)
+_NODES_AND_ENDS = np.concatenate([[-1.0], _NODES, [1.0]])
+_BETWEEN_NODES = (_NODES_AND_ENDS[[0, 8, 16]] + _NODES_AND_ENDS[[1, 9, 17]]) / 2
+_CDF_AT_CHECKS = _polynomial_through(_NODES_AND_ENDS, _BETWEEN_NODES)
+_SLOPE_AT_NODES = _polynomial_through(_NODES_AND_ENDS, _NODES, derivative=1)
+
+
+class Panels(NamedTuple):
+    """`weights[i]` has the probabilities of panel i's points, and `errors[i]` its error in each of the moments."""
+
+    left: Floats
+    right: Floats
+    weights: Floats
+    errors: Floats
+
+    @property
+    def points(self) -> Floats:
+        return _placed(_NODES, self.left, self.right)
+
+    def moments(self, origin: float) -> Floats:
+        """The sums of weight × (point − origin)^k."""
+        distances = self.points - origin
+        return np.array([(self.weights * distances**k).sum() for k in ORDERS])
+
+
+#: A way to make the panels that have these left and right ends.
+Weigh = Callable[[Floats, Floats], Panels]
+
+
+def _placed(standard: Floats, left: Floats, right: Floats) -> Floats:
+    """Points between −1 and 1, moved into each panel."""
+    return np.asarray(left[:, None] + (right - left)[:, None] * (standard + 1) / 2)
+
+
+def weigh_by_density(density: Callable[[Floats], Floats], origin: float, left: Floats, right: Floats) -> Panels:
+    """Gauss's rule. It is exact for a polynomial, so its error is how far the density strays from one."""
+    width = right - left
+    # Just inside the ends, since a density may jump exactly at one.
+    checks = np.column_stack([np.nextafter(left, right), left + width / 2, np.nextafter(right, left)])
+    at_nodes, at_checks = density(_placed(_NODES, left, right)), density(checks)
+    strayed = np.abs(at_nodes @ _DENSITY_AT_CHECKS - at_checks).max(axis=1)
+    errors = (strayed * width)[:, None] * (right[:, None] - origin) ** ORDERS
+    return Panels(left, right, at_nodes * _WEIGHTS * width[:, None] / 2, errors)
+
+
+def weigh_by_cdf(
+    cdf: Callable[[Floats], Floats], sf: Callable[[Floats], Floats], origin: float, left: Floats, right: Floats
+) -> Panels:
+    """Gauss's rule on the slope of the polynomial through the distribution function.
+
+    Each panel gets its true mass, however narrow a peak it holds. An error only moves mass within the panel.
+    """
+    points = _placed(np.append(_NODES_AND_ENDS, _BETWEEN_NODES), left, right)
+    points[:, len(_NODES_AND_ENDS) - 1] = right  # to the last digit, so that no mass falls between two panels
+    upper_half = cdf(left) > 0.5  # there the survival function has more digits
+    values = np.empty_like(points)
+    values[~upper_half], values[upper_half] = cdf(points[~upper_half]), -sf(points[upper_half])
+    gained, at_checks = np.split(values - values[:, :1], [len(_NODES_AND_ENDS)], axis=1)
+    weights = gained @ _SLOPE_AT_NODES * _WEIGHTS
+    strayed = np.abs(gained @ _CDF_AT_CHECKS - at_checks).max(axis=1)
+    # Where the polynomial wiggles, spread the mass evenly, and count all of it as misplaced.
+    wiggles = (weights < 0).any(axis=1)
+    weights[wiggles] = np.maximum(gained[wiggles, -1:], 0) * _WEIGHTS / 2
+    strayed[wiggles] = np.abs(gained[wiggles]).max(axis=1)
+    spans = (right[:, None] - origin) ** ORDERS - (left[:, None] - origin) ** ORDERS
+    return Panels(left, right, weights, strayed[:, None] * spans)
+
+
+def cut(panels: Panels, weigh: Weigh, places: Floats) -> Panels:
+    """The panels, cut at these places. Only the new ones are weighed."""
+    edges = np.append(panels.left, panels.right[-1])
+    edges = np.union1d(edges, places[(edges[0] < places) & (places < edges[-1])])
+    left, right = edges[:-1], edges[1:]
+    parent = np.searchsorted(panels.left, left, side="right") - 1
+    is_new = (left != panels.left[parent]) | (right != panels.right[parent])
+    weights, errors = panels.weights[parent], panels.errors[parent]
+    _, _, weights[is_new], errors[is_new] = weigh(left[is_new], right[is_new])
+    return Panels(left, right, weights, errors)
+
+
+def refine(weigh: Weigh, edges: Floats, origin: float, elsewhere: Floats) -> Panels:
+    """Halve the worst panels until the moments about `origin` are accurate, or halving no longer helps.
+
+    `elsewhere` is what the rest of the law adds to the moments. The caller must look at the errors that are left.
+    """
+    panels = weigh(edges[:-1], edges[1:])
+    history: list[float] = []
+    while len(panels.left) < _MOST_PANELS:
+        moments = np.maximum(panels.moments(origin) + elsewhere, np.finfo(float).tiny)
+        errors = (panels.errors / moments).max(axis=1)
+        history.append(errors.sum())
+        stalled = len(history) > _PATIENCE and history[-1 - _PATIENCE] / 2 < history[-1] < _NOISE
+        middles = panels.left + (panels.right - panels.left) / 2
+        can_halve = (panels.left < middles) & (middles < panels.right)
+        worst = can_halve & (errors >= errors.mean() / 2)
+        if history[-1] <= _TARGET or stalled or not worst.any():
+            break
+        panels = cut(panels, weigh, middles[worst])
+    return panels

@@ -1,0 +1,177 @@
+"""The one door through which SciPy's distributions come in.
+
+SciPy's moments cannot be taken on trust. Where it has no formula it integrates or sums with no check, and some of
+its formulas give a finite number where the truth is infinite. So we integrate each law ourselves and check that its
+mass is 1. SciPy's formula is kept if the integral confirms it, since it then has the better last digits.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from queueing import _checks
+from queueing._types import Floats
+from queueing.distributions._durations import Exponential, _Duration
+from queueing.distributions._integral import ACCURATE, Integral, integrate
+from queueing.distributions._laws import ClassicLaw, Law, NewerLaw, SciPyObject, is_classic, is_newer
+from queueing.errors import ModelError
+
+#: An integral that is not accurate enough to use, but has at most this error, can still confirm a formula.
+_ROUGH = 1e-3
+_ROUNDING = 1e-12
+#: Standard deviations from the stated mean at which to look for a narrow peak.
+_AROUND_THE_MEAN = np.array([-32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32])
+
+
+@dataclass(frozen=True, eq=False)
+class SciPyDuration(_Duration):
+    """One of SciPy's distributions, with a mean that has been checked. `name` is its argument's, for errors."""
+
+    given: SciPyObject
+    mean: float
+    name: str = field(repr=False)
+    _law: Law = field(repr=False)
+    _integral: Integral = field(repr=False)
+    _variance: float = field(repr=False)  #: NaN if it could not be found
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SciPyDuration) and self.given is other.given
+
+    def __hash__(self) -> int:
+        return id(self.given)
+
+    @property
+    def variance(self) -> float:
+        if math.isnan(self._variance):
+            raise _not_integrable(self.name, "variance", self._integral.errors()[2])
+        return self._variance
+
+    def sample(self, random: np.random.Generator, size: int) -> Floats:
+        if self._law.has_sampler():
+            return np.maximum(self._law.sample(random, size), 0)  # a lowest value of 0 may be rounded to below it
+        return self._times(self._integral.quantiles(random.uniform(size=size)))
+
+    def _is_exponential(self) -> bool:
+        """Whether P(T > t) is e^(−t / mean), as it is for `gamma(1)`, `weibull_min(1)` or `chi2(2)`."""
+        law, multiples = self._law, np.geomspace(0.01, 30, 50)
+        if law.is_discrete or not abs(self._variance / self.mean**2 - 1) < 1e-10:
+            return False
+        densities = law.density((multiples * self.mean - law.shift) / law.scale) / law.scale
+        return bool(np.allclose(densities * self.mean, np.exp(-multiples), rtol=0, atol=1e-10))
+
+    def weighted_times(self, cuts: Floats) -> tuple[Floats, Floats]:
+        """Increasing times and their probabilities, for averaging a function that is smooth between the `cuts`.
+
+        If the law has a tail that no float can reach, the last time carries its mass.
+        """
+        with np.errstate(all="ignore"):
+            integral = self._integral.cut_at((cuts - self._times(0.0)) / self._law.scale)
+        mass, excess, square = integral.moments()
+        error = max(integral.errors()[:2].max(), abs(float(self._times(excess / mass)) / self.mean - 1))
+        if not error <= ACCURATE:
+            raise _not_integrable(self.name, "distribution", error)
+        distances, weights = integral.points()
+        if self._times(distances[-1]) < cuts[-1] and integral.tail.moments[2] >= ACCURATE * square > 0:
+            raise ModelError(
+                f"the tail of {self.name} matters at times so long that its density underflows; cut it off"
+            )
+        weights[-1] += integral.tail.moments[0]
+        return self._times(distances[weights > 0]), weights[weights > 0] / mass
+
+    def _times(self, distances: Floats | float) -> Floats:
+        """The durations at these distances from the lowest value of the standard form."""
+        return np.asarray(_shortest(self._law) + self._law.scale * distances)
+
+
+def _is_duration(value: object) -> bool:
+    return isinstance(value, _Duration) or is_classic(value) or is_newer(value)
+
+
+def _duration(name: str, value: SciPyObject) -> _Duration:
+    """One of our own durations, or any of SciPy's distributions on [0, ∞) that has a mean."""
+    if isinstance(value, _Duration):
+        return value
+    law = _read_law(name, value)
+    if law.name == "expon" and law.shift == 0:
+        return Exponential(law.scale)
+    stated_mean, stated_variance = law.stated_moments()
+    spread = math.sqrt(stated_variance) if 0 < stated_variance < math.inf else 0.0
+    integral = integrate(law, np.append(law.jumps(), stated_mean + spread * _AROUND_THE_MEAN))
+
+    (mass, first, second), errors = integral.moments(), integral.errors()
+    if not abs(mass - 1) <= _ROUGH:
+        raise _wrong_mass(name, mass)
+    if first == math.inf:
+        raise ModelError(f"{name} has no finite mean; a duration must have one")
+    excess = _settled(first / mass, errors[1], stated_mean - law.lowest, size=first)
+    if math.isnan(excess):
+        raise _wrong_mass(name, mass) if abs(mass - 1) > errors[1] / 2 else _not_integrable(name, "mean", errors[1])
+    variance = math.inf if second == math.inf else _settled(integral.variance(), errors[2], stated_variance, second)
+    mean = _shortest(law) + law.scale * excess
+    return SciPyDuration(value, float(mean), name, law, integral, float(variance * law.scale**2))
+
+
+def _settled(integrated: float, error: float, stated: float, size: float) -> float:
+    """SciPy's value if the integral confirms it, or else the integral if that is accurate, or else NaN.
+
+    `error` is relative to `size`, the moment from which the value was found.
+    """
+    if error <= ACCURATE:
+        # A variance is a difference of two moments, which may each have the error.
+        return stated if abs(stated - integrated) <= (4 * error + _ROUNDING) * integrated else integrated
+    return stated if error <= _ROUGH and stated >= 0 and abs(stated - integrated) <= error * size else math.nan
+
+
+def _read_law(name: str, value: SciPyObject) -> Law:
+    if not _is_duration(value):
+        need = "a distribution, such as Exponential(mean=...), Deterministic(...) or a frozen one from scipy.stats"
+        raise _checks.refusal(name, value, need)
+    if isinstance(value, type):
+        raise ModelError(f"{name} is a family of distributions; give it its parameters, as in stats.Uniform(a=0, b=2)")
+    if getattr(value, "numargs", 0):
+        raise ModelError(f"{name} is not frozen; give it its parameters, as in scipy.stats.gamma(2, scale=3)")
+    law = ClassicLaw(value) if is_classic(value) else NewerLaw(value)
+    numbers = law.shift, law.scale, law.lowest, law.highest
+    if any(np.ndim(number) or math.isnan(number) for number in numbers) or not 0 < law.scale < math.inf:
+        raise ModelError(f"{name} is a {law.name} with invalid parameters; it must be one distribution")
+    law.shift, law.scale, law.lowest, law.highest = map(float, numbers)
+    if _shortest(law) < 0:
+        raise ModelError(
+            f"{name} takes negative values, down to {_shortest(law)}; a duration must lie in [0, ∞); {_way_out(law)}"
+        )
+    return law
+
+
+def _shortest(law: Law) -> float:
+    """The lowest duration. For truncnorm(-mean / sd, ..., mean, sd) it is 0, whichever way the floats round."""
+    shortest = law.shift + law.scale * law.lowest
+    return 0.0 if -1e-15 * abs(law.shift) <= shortest < 0 else shortest
+
+
+def _way_out(law: Law) -> str:
+    if law.name == "norm":
+        call = f"truncnorm({-law.shift / law.scale!r}, math.inf, loc={law.shift!r}, scale={law.scale!r})"
+        return f"truncate it at 0, with scipy.stats.{call}"
+    if isinstance(law, NewerLaw):
+        return "truncate it at 0, with scipy.stats.truncate(..., lb=0)"
+    if law.lowest > -math.inf:
+        return "shift it with loc=, or truncate it at 0"
+    return (
+        "truncate it at 0, with scipy.stats.truncate(scipy.stats.make_distribution(family)(...), lb=0); "
+        "a subclass of your own declares its lowest value with a=0"
+    )
+
+
+def _wrong_mass(name: str, mass: float) -> ModelError:
+    return ModelError(
+        f"the probabilities of {name} add up to {mass:.9g}; they must add up to 1; "
+        "if they do, a narrow peak was missed: give the law a _cdf method"
+    )
+
+
+def _not_integrable(name: str, what: str, error: float) -> ModelError:
+    return ModelError(
+        f"the {what} of {name} cannot be integrated to a relative error of {ACCURATE:.0e}, only to {error:.0e}: its "
+        "formula is too rough, or its tail too long; use a law with a closed-form density, or cut its tail off"
+    )

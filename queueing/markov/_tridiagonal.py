@@ -1,0 +1,137 @@
+"""The block-tridiagonal chain as users give it: its blocks, lined up and checked."""
+
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from queueing import _checks
+from queueing._labels import Axis, Labels, Orders, align, is_table, names_in
+from queueing._results import assign
+from queueing.errors import ModelError
+from queueing.markov._blocks import Blocks, LevelSolution
+from queueing.markov._inputs import read_rates
+from queueing.markov._stationary import METHODS, closed_class, solve_blocks, steady_state
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class BlockTridiagonal:
+    """A continuous-time chain whose states fall into levels, and which moves at most one level at a time.
+
+    Parameters
+    ----------
+    up, down
+        Lists of dense or sparse blocks of rates. `up[k]` leads from level k to k + 1, and `down[k]` from level
+        k + 1 to k. A block that is repeated is stored once.
+    within
+        The rates inside each level, if there are any. Their diagonals are ignored. In all three arguments, a block
+        may be a DataFrame, whose labels name the states of its levels.
+
+    Examples
+    --------
+    >>> BlockTridiagonal(up=[[[1, 1]]], down=[[[2], [4]]]).solve().vector.round(4).tolist()
+    [0.5714, 0.2857, 0.1429]
+    """
+
+    up: Any
+    down: Any
+    within: Any = None
+    _labels: tuple[Orders, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        reader = _BlockReader(self._labels)
+        up = reader.read("up", self.up, source=0, target=1)
+        down = reader.read("down", self.down, source=1, target=0)
+        within = None if self.within is None else reader.read("within", self.within, source=0, target=0)
+        if not up or len(down) != len(up) or (within is not None and len(within) != len(up) + 1):
+            counts = f"{len(up)}, {len(down)} and {len(within or ())}"
+            raise ModelError(f"up, down and within have {counts} blocks; n + 1 levels need n ≥ 1, n, and n + 1 or none")
+        chain = Blocks(up, down, within, np.ones(len(up)))
+        for k, shape in enumerate(pairwise(chain.sizes)):
+            for name, block, needed in (("up", up[k], shape), ("down", down[k], shape[::-1])):
+                if block.shape != needed:
+                    hint = "; a row holds the moves *from* one state, so it looks transposed"
+                    raise ModelError(
+                        f"{name}[{k}] has shape {block.shape}; it must have shape {needed}"
+                        + (hint if block.shape == needed[::-1] else "")
+                    )
+        labels = tuple(reader.level(k).orders for k in range(len(chain.sizes)))
+        assign(self, up=tuple(up), down=tuple(down), within=within and tuple(within), _chain=chain, _labels=labels)
+        self._freeze_blocks()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        assign(self, **state)
+        self._freeze_blocks()
+
+    def _freeze_blocks(self) -> None:
+        for block in (*self.up, *self.down, *(self.within or ())):
+            block.sum_duplicates()
+            block.data.flags.writeable = False
+
+    def generator(self) -> sparse.csr_array:
+        """The whole generator, whose rows sum to 0."""
+        return vars(self)["_chain"].generator()
+
+    def solve(self, method: str = "auto", *, tolerance: float = 1e-12) -> LevelSolution:
+        """Find the steady state.
+
+        Parameters
+        ----------
+        method
+            "elimination" is direct and free of cancellation, so stiff rates do it no harm. "aggregation" iterates
+            within the levels and balances their masses exactly. "auto" chooses between these two by cost.
+            "gauss-seidel" is the plain block iteration, which is slow when there are many levels.
+        tolerance
+            The residual at which an iteration stops. It is tightened for stiff rates, and until a second run from
+            another start gives the same answer.
+        """
+        _checks.choice("method", method, METHODS)
+        tolerance = _checks.real("tolerance", tolerance, positive=True)
+        chain: Blocks = vars(self)["_chain"]
+        rates = read_rates("generator", self.generator(), square=True)
+        if len(closed_class(rates)) == rates.shape[0]:
+            solution = solve_blocks(chain, method, tolerance)
+        else:  # some states are left for good, so the levels' flows need not balance one by one
+            solution = chain.solution(np.split(steady_state(rates), np.cumsum(chain.sizes)[:-1]), [])
+        names = [names_in(orders, size) for orders, size in zip(self._labels, chain.sizes, strict=True)]
+        return replace(solution, _names=names)
+
+
+class _Level(Axis):
+    """The states of one level. Levels with the same labels share one order, as a table's rows and columns do."""
+
+    def __init__(self, inherited: Orders, shared: dict[frozenset[Any], Labels]) -> None:
+        super().__init__("state", inherited)
+        self._shared = shared
+
+    def positions(self, name: str, labels: Labels) -> list[int]:
+        if len(set(labels)) == len(labels):
+            self.order_for(name, self._shared.setdefault(frozenset(labels), labels))
+        return super().positions(name, labels)
+
+
+class _BlockReader:
+    """Lines each block up with its two levels, and checks it. A block that is repeated is stored once."""
+
+    def __init__(self, inherited: tuple[Orders, ...]) -> None:
+        self._shared = {frozenset(labels): labels for orders in inherited for labels in orders}
+        self._levels = {k: _Level(orders, self._shared) for k, orders in enumerate(inherited)}
+
+    def level(self, k: int) -> _Level:
+        if k not in self._levels:
+            self._levels[k] = _Level((), self._shared)
+        return self._levels[k]
+
+    def read(self, name: str, value: Any, *, source: int, target: int) -> list[sparse.csr_array]:
+        """The blocks of one argument. Block k leads from level k + `source` to level k + `target`."""
+        given = _checks.items(name, value)
+        checked: dict[int, sparse.csr_array] = {}
+        for k, block in enumerate(given):
+            if id(block) in checked and not is_table(block):
+                continue
+            aligned = align(f"{name}[{k}]", block, self.level(k + source), self.level(k + target))
+            if id(block) not in checked:
+                checked[id(block)] = read_rates(f"{name}[{k}]", aligned, square=source == target)
+        return [checked[id(block)] for block in given]

@@ -1,0 +1,56 @@
+"""When may a solution in floats be trusted?
+
+A *well* is a set of states that the chain takes very long to leave. The share of time that it gets is decided by
+tiny flows in and out, which underflow can wipe out and which a residual does not show. A chain with one well is safe.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from queueing._types import Floats
+
+Rates: TypeAlias = "Floats | sparse.csr_array"
+#: Underflow changes a number by less than 1e-307, which is nothing against one of this size.
+SAFE = 1e-280
+#: Up to this many steps, a linear solve in floats still has a few digits right.
+_MOST_STEPS = 1e13
+
+
+def steps_to_reach(rates: Rates, totals: Floats, target: int) -> float:
+    """The mean number of steps until the chain reaches a state, from the worst start; inf if floats cannot tell.
+
+    A step from state i leads to j with chance P[i, j] = rates[i, j] / totals[i], and `rates` has an empty diagonal;
+    what a row lacks of 1 is the chance of staying. The means h solve h = 1 + P h away from the target. Any positive
+    h with h − P h ≥ 1/2 is at least half the true one, so the answer can be checked.
+    """
+    others = np.flatnonzero(np.arange(rates.shape[0]) != target)
+    leaving, totals = np.asarray(rates.sum(axis=1))[others], totals[others]
+    between = rates[others][:, others]
+    try:
+        if sparse.issparse(between):
+            steps = splu(sparse.csc_array(sparse.diags_array(leaving) - between)).solve(totals)
+        else:
+            steps = np.linalg.solve(np.diag(leaving) - between, totals)
+    except (RuntimeError, np.linalg.LinAlgError):  # singular, as far as floats can see
+        return np.inf
+    in_range = np.all((steps > 0) & (steps < _MOST_STEPS))
+    is_checked = in_range and np.all(leaving * steps - between @ steps >= totals / 2)
+    return float(steps.max(initial=0)) if is_checked else np.inf
+
+
+def underflow_is_harmless(rates: Rates, vector: Floats) -> bool:
+    """Whether a stationary vector that was found without subtraction is right in spite of any underflow.
+
+    It is if every state has a flow far above what underflow can lose. It also is if the chain has one well: when
+    every state soon leads to the likeliest, a lost flow of 1e-307 is too small to fill any other region.
+    """
+    if not np.isfinite(vector).all():
+        return False
+    totals = np.asarray(rates.sum(axis=1))
+    if vector.min() > SAFE and (vector * totals).min() > SAFE * max(totals.max(), 1):
+        return True
+    is_moderate = totals.min() > 1e-100 and totals.max() < 1e100 * min(totals.min(), 1)
+    return bool(is_moderate and steps_to_reach(rates, totals, int(np.argmax(vector * totals))) < np.inf)
