@@ -19,6 +19,7 @@ sphinx:
     cell_tags: book/_extensions
     gathered: book/_extensions
     numbered_math: book/_extensions
+    private_arguments: book/_extensions
     repository: book/_extensions
     shipped: book/_extensions
   recursive_update: true

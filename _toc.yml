@@ -31,6 +31,8 @@ parts:
     chapters:
       - file: book/reference/install
       - file: book/reference/package
+      - file: book/reference/labels
+      - file: book/reference/durations
       - file: book/reference/clusters
       - file: book/reference/api
       - file: book/reference/notation
