@@ -16,8 +16,8 @@ import numpy as np
 from queueing.errors import ModelError
 
 Labels: TypeAlias = tuple[Hashable, ...]
-#: The orders that an axis has met. A model keeps them, so that an argument which `sweep` or `dataclasses.replace`
-#: brings later is lined up with the others, which have become plain arrays by then.
+#: The orders that an axis has met, one for each set of labels. A model keeps them, so that an argument which `sweep`
+#: or `dataclasses.replace` brings later is lined up with the others, which are plain arrays by then.
 Orders: TypeAlias = tuple[Labels, ...]
 
 
@@ -42,7 +42,7 @@ def listed(labels: Iterable[Hashable]) -> str:
 class _Order:
     labels: Labels
     source: str  #: the argument that brought them
-    may_lapse: bool = False  #: whether labels of another length replace these
+    may_resize: bool = False  #: whether labels of another length replace these
 
 
 class Axis:
@@ -54,7 +54,8 @@ class Axis:
 
     def __init__(self, noun: str, inherited: Orders = (), *, may_resize: bool = True) -> None:
         self.noun = noun
-        self._orders = [_Order(labels, "the model", may_lapse=may_resize) for labels in inherited]
+        self.across: Axis | None = None  #: the other axis of the model's tables, if it has two
+        self._orders = [_Order(tuple(labels), "the model", may_resize=may_resize) for labels in inherited]
 
     @property
     def orders(self) -> Orders:
@@ -71,14 +72,14 @@ class Axis:
 
     def positions(self, name: str, labels: Labels) -> list[int]:
         """Where to take each entry from, to put an argument with these labels in order."""
-        order = self.order_for(name, labels)
+        order = self.register(name, labels)
         if order == labels:
             return list(range(len(labels)))
         place = {label: i for i, label in enumerate(labels)}
         return [place[label] for label in order]
 
-    def order_for(self, name: str, labels: Labels) -> Labels:
-        """These labels, in the order in which this axis first met them."""
+    def register(self, name: str, labels: Labels) -> Labels:
+        """These labels, in the order in which this axis first met them. New ones are remembered."""
         mine = set(labels)
         for order in list(self._orders):
             theirs = set(order.labels)
@@ -86,28 +87,53 @@ class Axis:
                 return labels
             if mine.isdisjoint(theirs):
                 continue
-            if mine != theirs and order.may_lapse and len(labels) != len(order.labels):
-                self._orders.remove(order)  # a variation of another size; any argument left over will not fit
+            if mine != theirs and order.may_resize and len(labels) != len(order.labels):
+                self._orders.remove(order)  # a variation with more or fewer entries
             elif mine != theirs:
-                raise self.mismatch(name, labels, order.labels, order.source)
-            elif len(mine) < max(len(labels), len(order.labels)):
+                raise self._mismatch(
+                    name, labels, order.labels, "its rows" if name == _heading(order.source) else order.source
+                )
+            elif len(mine) < max(len(labels), len(order.labels)):  # some label is repeated
                 repeated = [label for label in mine if max(labels.count(label), order.labels.count(label)) > 1]
                 raise ModelError(
                     f"{name} cannot be lined up with {order.source}: more than one {self.noun} is {listed(repeated)}"
                 )
             else:
                 return order.labels
+        self.require_right_way_round(name, labels)
         self._orders.append(_Order(labels, name))
         return labels
 
-    def mismatch(self, name: str, labels: Labels, known: Labels, source: str) -> ModelError:
+    def require_right_way_round(self, name: str, labels: Labels) -> None:
+        """Names that are new to this axis and known to the other would otherwise go by position, unnoticed."""
+        if self.across is None or not self._orders or are_positions(labels):
+            return
+        if any(set(labels) <= set(order) for order in self.across.orders):
+            raise ModelError(
+                f"{name} has {listed(labels)} where each {self.noun} belongs, but they name each {self.across.noun}; "
+                "a table is probably transposed"
+            )
+
+    def _mismatch(self, name: str, labels: Labels, known: Labels, source: str) -> ModelError:
         mine, theirs = set(labels), set(known)
         extra, lacking = [x for x in labels if x not in theirs], [x for x in known if x not in mine]
         faults = [f"{verb} {listed(odd)}" for verb, odd in [("has", extra), ("lacks", lacking)] if odd]
+        advice = "give .to_numpy() to go by position" if extra else "reindex(..., fill_value=0) puts in zeros"
         return ModelError(
-            f"{name} {' and '.join(faults)}, unlike {source}; each {self.noun} must have one label in all arguments "
-            "(or give .to_numpy(), to go by position)"
+            f"{name} {' and '.join(faults)}, unlike {source}; labels must be all the same or all different; "
+            f"in pandas, {advice}"
         )
+
+
+def crossed(rows: Axis, columns: Axis) -> tuple[Axis, Axis]:
+    """The two axes of a model's tables, each told of the other."""
+    rows.across, columns.across = columns, rows
+    return rows, columns
+
+
+def are_positions(labels: Labels) -> bool:
+    """Whether these are just 0, 1, 2, ..., in any order."""
+    return set(labels) == set(range(len(labels)))
 
 
 def names_in(orders: Orders, size: int) -> Labels:
@@ -121,27 +147,24 @@ def align(name: str, value: Any, *axes: Axis) -> Any:
     Series and DataFrames may stand at any depth of nested lists. Whatever else is there is left for the checks.
     """
     if is_table(value):
-        index, columns = tuple(value.index.tolist()), tuple(value.columns.tolist())
-        if len(axes) > 1:
-            _require_right_way_round(name, index, axes[0], axes[1])
-            _require_right_way_round(name, columns, axes[1], axes[0])
+        index, columns = _labels_of(value.index), _labels_of(value.columns)
         rows = value.to_numpy()[axes[0].positions(name, index)]
-        return rows[:, axes[1].positions(f"the heading of {name}", columns)] if len(axes) > 1 else rows
+        return rows[:, axes[1].positions(_heading(name), columns)] if len(axes) > 1 else rows
     if is_series(value):
-        value = value.to_numpy()[axes[0].positions(name, tuple(value.index.tolist()))]
+        value = value.to_numpy()[axes[0].positions(name, _labels_of(value.index))]
     is_nested = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object)
     if len(axes) > 1 and is_nested and getattr(value, "ndim", 1) > 0:
         return [align(f"{name}[{i}]", entry, *axes[1:]) for i, entry in enumerate(value)]
     return value
 
 
-def _require_right_way_round(name: str, labels: Labels, axis: Axis, other: Axis) -> None:
-    """Names that are new to their own axis and known to the other one would otherwise go by position, unnoticed."""
-    mine = set(labels)
-    is_new = axis.noun != other.noun and axis.orders and all(mine.isdisjoint(order) for order in axis.orders)
-    are_numbers = mine == set(range(len(labels)))
-    if is_new and not are_numbers and any(mine == set(order) for order in other.orders):
-        raise ModelError(
-            f"{name} has {listed(labels)} where each {axis.noun} belongs, but they name each {other.noun}; "
-            "one of the tables is transposed"
-        )
+def _heading(name: str) -> str:
+    return f"the heading of {name}"
+
+
+def _labels_of(index: Any) -> Labels:
+    """A missing label becomes None, which unlike NaN and NA is equal to itself."""
+    labels = index.tolist()
+    if index.nlevels == 1 and index.hasnans:
+        labels = [None if is_missing else label for label, is_missing in zip(labels, index.isna(), strict=True)]
+    return tuple(labels)

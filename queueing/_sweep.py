@@ -1,5 +1,6 @@
 """One model, solved for many values of one parameter."""
 
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import fields, is_dataclass, replace
@@ -25,19 +26,33 @@ class Sweep(list[Any]):
         self._parameter, self._solved = parameter, list(solved)
         super().__init__(result for _, result in self._solved)
 
-    def to_frame(self) -> "pandas.DataFrame":
-        """The results' own tables, one under the other, with the swept value as the first column."""
+    def to_frame(self, by: str | None = None) -> "pandas.DataFrame":
+        """The results' own tables, one under the other, with the swept value as the first column.
+
+        `by` is passed on to the results of a `LossNetwork`.
+        """
         import pandas
 
-        if not self._solved:
+        if not self:
             return pandas.DataFrame(columns=[self._parameter])
-        tables = [_as_table(result) for _, result in self._solved]
+        tables = [_as_table(result) if by is None else result.to_frame(by) for result in self]
         table = pandas.concat(tables, ignore_index=not any(tables[0].index.names))
-        values = np.fromiter((value for value, _ in self._solved), dtype=object)  # a value may itself be a list
+        values = np.fromiter(self._values(), dtype=object)  # one at a time, since a value may itself be a list
         swept = pandas.Series(values, dtype=object).infer_objects().repeat([len(part) for part in tables])
+        # A call of the user's own may return a column of the same name.
         table = table.rename(columns={self._parameter: f"{self._parameter}_result"})
         table.insert(0, self._parameter, swept.array)
         return table
+
+    def _values(self) -> list[Any]:
+        """The value behind each entry, even if the list has since been sorted or shortened."""
+        behind: defaultdict[int, deque[Any]] = defaultdict(deque)
+        for value, result in self._solved:
+            behind[id(result)].append(value.to_dict() if is_series(value) else value)
+        return [behind[id(result)].popleft() if behind[id(result)] else None for result in self]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sweep, (self._parameter, list(zip(self._values(), self, strict=True)))  # a pickle copies floats apart
 
 
 def _as_table(result: Any) -> "pandas.DataFrame":
@@ -101,6 +116,7 @@ def sweep(
 
 
 def _result_or_instability(solve: Callable[[Any], Any], model: Any) -> Any:
+    """The error is returned, not raised, so that the other models are still solved."""
     try:
         return solve(model)
     except UnstableError as error:

@@ -14,7 +14,7 @@ class Rows(NamedTuple):
     """What the rows of a table stand for, such as ("class", "station"), and each row's labels."""
 
     kinds: tuple[str, ...] = ()
-    labels: Sequence[tuple[Hashable, ...]] = ((),)
+    labels: Sequence[tuple[Hashable, ...]] = ((),)  #: by default, one row with no label
 
     @classmethod
     def of(cls, axes: Mapping[str, Sequence[Hashable]]) -> "Rows":
@@ -23,7 +23,7 @@ class Rows(NamedTuple):
 
 
 def make_table(rows: Rows, columns: Mapping[str, Any]) -> "pandas.DataFrame":
-    """A column is an array or a dict with an entry for each row, or one value, which is repeated."""
+    """A column is an array or a dict with an entry for each row in turn, or one value, which is repeated."""
     import pandas
 
     if len(rows.kinds) > 1:

@@ -2,7 +2,7 @@
 
 import math
 import pickle
-from dataclasses import replace
+from dataclasses import asdict, replace
 from fractions import Fraction
 from itertools import permutations
 from operator import methodcaller
@@ -172,6 +172,15 @@ def test_repeated_and_transposed_labels():
     square = RATES[["a", "b"]]
     with pytest.raises(ModelError, match="transposed"):
         Network(service_rates=square, visits=square.T, customers=[1, 1], discipline="ps")
+    for customers in series(3, 1), {"gold": 3, "iron": 1}:
+        with pytest.raises(ModelError, match="transposed"):
+            Network(service_times=square.T, customers=customers, discipline="ps")
+    with pytest.raises(ModelError, match="transposed"):
+        LossNetwork(capacities=pd.Series({"a": 9, "b": 9}), routes=square.T, offered_loads=series(1, 2))
+    missing = pd.Series([1, 2], pd.Index([5, None], dtype="Int64"))
+    assert Network(service_rates=missing, visits=missing[::-1], customers=2).solve().mean_customers == close(
+        [1, 1], 1e-14
+    )
 
 
 def test_states_by_label():
@@ -229,8 +238,28 @@ def test_numbers_as_names():
     assert outcome(pickle.loads(pickle.dumps(named))) == outcome(plain)
     assert np.array_equal(named.solve().marginal(1), plain.solve().marginal(0))
     assert Network.cyclic(service_rates={2: 1, 1: 2}, customers=1).solve().utilization == close([2 / 3, 1 / 3], 1e-14)
-    indexed = Network(service_rates=pd.Series([1, 2], [1, 2]), routes=[0, 1, 1], speeds={0: [1, 3]}, customers=3)
-    assert outcome(indexed) == outcome(plain)
+    rates = pd.Series([1, 2], [1, 2])
+    for routes in [0, 1, 1], [1, 2, 2]:  # these can only be positions, and only be names
+        indexed = Network(service_rates=rates, routes=routes, speeds={0: [1, 3]}, customers=3)
+        assert outcome(replace(indexed)) == outcome(plain)
+    with pytest.warns(UserWarning, match="1 is read as a position") as caught:
+        either = Network(service_rates=rates, visits=[1, 1], speeds={1: [1, 3]}, customers=3)
+    assert caught[0].filename == __file__
+    assert outcome(either) == outcome(Network(service_rates=[1, 2], visits=[1, 1], speeds={1: [1, 3]}, customers=3))
+    with pytest.raises(ModelError, match="servers has 0"):
+        replace(named, servers={0: 2, 1: 1})
+    assert Network.cyclic(service_rates=[1, 2], servers={1: 2, 2: 1}, customers=3).servers == (2, 1)
+
+
+def test_variations_of_a_named_model():
+    model = Network(service_rates={"cpu": 4, "disk": 5}, routes=["cpu"], speeds={"cpu": [1, 2]}, arrival_rates=1)
+    larger = replace(model, service_rates={"net": 9, "cpu": 4, "disk": 5}, servers=1, discipline="fcfs")
+    assert larger.solve().mean_customers == close([0, 16 / 63, 0], 1e-14)
+    assert outcome(Network(**asdict(model))) == outcome(model)
+    with pytest.raises(ModelError, match="service_rates has 'ssd', 'gpu'"):
+        replace(model, service_rates={"ssd": 1, "gpu": 2})
+    line = replace(TandemQueue(arrival_rate=1, service_rates=series(1, 2)), service_rates=series(1, 2)[::-1])
+    assert line.service_rates == (2, 1)
 
 
 @pytest.mark.parametrize(
@@ -238,6 +267,8 @@ def test_numbers_as_names():
     [
         ({"arrival_rates": {"cpu": 9}}, "station 'cpu' has load 3"),
         ({"arrival_rates": {"cpo": 1}}, "arrival_rates has 'cpo'"),
+        ({"arrival_rates": {"Disk": 0, "Cpu": 1}}, "arrival_rates has 'Disk', 'Cpu'"),
+        ({"arrival_rates": pd.Series({"cpu": 1})}, "lacks 'disk'.*reindex"),
         ({"arrival_rates": {"cpu": -1}}, r"arrival_rates\['cpu'\] is -1"),
         ({"service_rates": {"cpu": 4, "disk": 0}}, r"service_rates\['disk'\] is 0.* station 'disk'"),
         ({"service_rates": {"cpu": 4, "disk": "fast"}}, r"service_rates\['disk'\] is 'fast'"),
@@ -318,6 +349,10 @@ def test_the_table_of_a_sweep():
     assert list(table) == ["servers", *results[0].to_frame()]
     assert table["servers"].tolist() == [2, 3]
     assert table["mean_waiting_time"][0] == close(9 / 14, 1e-14)
+    results.reverse()
+    assert results.to_frame()["servers"].tolist() == [3, 2]
+    links = sweep(LossNetwork(capacities=1, routes=1, offered_loads=1), "offered_loads", [1, 3]).to_frame("link")
+    assert links["utilization"].tolist() == close([0.5, 0.75], 1e-15)
     assert sweep(model, "servers", []).to_frame().empty
 
     scenarios = pd.DataFrame({"disk": [5, 10], "cpu": [4, 4]})

@@ -1,4 +1,4 @@
-"""Sphinx extension: leave private fields, such as a model's `_labels`, out of the signatures on the API page."""
+"""Sphinx extension: leave private fields out of the signatures on the API page."""
 
 import inspect
 
@@ -9,8 +9,14 @@ def without_private(app, what, name, obj, options, signature, return_annotation)
     if what != "class" or not signature:
         return None
     whole = inspect.signature(obj)
-    public = [parameter for parameter in whole.parameters.values() if not parameter.name.startswith("_")]
-    return stringify_signature(whole.replace(parameters=public), show_annotation=False), return_annotation
+    public = [
+        parameter
+        for parameter in whole.parameters.values()
+        if not parameter.name.startswith("_")
+    ]
+    return stringify_signature(
+        whole.replace(parameters=public), show_annotation=False
+    ), return_annotation
 
 
 def setup(app):

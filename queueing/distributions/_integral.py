@@ -15,15 +15,29 @@ import numpy as np
 from queueing._checks import SUM_TOLERANCE
 from queueing._types import Floats
 from queueing.distributions._laws import Law
-from queueing.distributions._panels import ORDERS, Panels, Weigh, cut, refine, weigh_by_cdf, weigh_by_density
+from queueing.distributions._panels import (
+    ORDERS,
+    Panels,
+    Weigh,
+    cut,
+    moments_of,
+    refine,
+    weigh_by_cdf,
+    weigh_by_density,
+)
 
 #: Where to look for a law's mass: at these distances from its ends. Their squares still fit in a float.
+#: They double near 1, where a standard form has its bulk. Elsewhere steps of 16 do, as panels are halved later.
 _DISTANCES = 2.0 ** np.union1d(np.arange(-500, 501, 4), np.arange(-8, 9))
 _CLOSER_DISTANCES = 2.0 ** np.arange(-100, 100, 1 / 64)
 #: The largest estimate of relative error with which an integral is used. The estimates are cautious.
 ACCURATE = 1e-8
 #: An integral this accurate is taken without trying another way.
 _GOOD = 1e-10
+#: So much mass may be missing through rounding alone.
+_ROUNDING = 1e-13
+#: The exponent of a tail is taken to go on changing, as it did over its last step, for this many more.
+_STEPS_OF_DRIFT = 128
 _NEGLIGIBLE_MASS = 1e-30
 _UNDERFLOW = 1e-290
 #: Nearer than this share of an end's own size, floats are too sparse for Gauss's points.
@@ -54,6 +68,8 @@ class Integral:
     #: Rows of a value, its probability, and the error in that.
     atoms: tuple[Floats, ...] = ()
     tail: _Tail = _NO_TAIL
+    #: What the panels add to the second moment by spreading whole numbers out.
+    spreading: float = 0.0
 
     def _atoms(self) -> Floats:
         return np.vstack([np.zeros((0, 3)), *self.atoms]).T
@@ -68,8 +84,12 @@ class Integral:
 
     def moments(self) -> Floats:
         """The total mass, the mean and the second moment."""
-        distances, weights = self.points()
-        return np.asarray([(weights * distances**k).sum() for k in ORDERS] + self.tail.moments)
+        return np.asarray(moments_of(*self.points()) + self.tail.moments - [0, 0, self.spreading])
+
+    def lost_mass(self) -> float:
+        """How much of the mass is missing, beyond what the integral's own errors explain."""
+        shortfall = 1 - self.moments()[0]
+        return float(shortfall - (self.errors()[0] - abs(shortfall)))
 
     def errors(self) -> Floats:
         """The relative error of each moment. Mass that was not found counts against them all."""
@@ -87,7 +107,7 @@ class Integral:
         mass, first, _ = self.moments()
         (distances, weights), mean = self.points(), first / mass
         in_tail = self.tail.moments @ [mean**2, -2 * mean, 1]
-        return float((weights @ (distances - mean) ** 2 + in_tail) / mass)
+        return float((weights @ (distances - mean) ** 2 + in_tail - self.spreading) / mass)
 
     def quantiles(self, chances: Floats) -> Floats:
         """The distances from the origin below which a continuous law lies with these probabilities."""
@@ -113,13 +133,20 @@ class Integral:
 
 def integrate(law: Law, landmarks: Floats) -> Integral:
     """The best of the ways to integrate this law. `landmarks` are points near which its mass is likely to lie."""
-    tried = []
     with np.errstate(all="ignore"):  # whatever overflows shows up in the errors
-        for integral in _attempts(law, landmarks):
-            if integral.errors().max() <= _GOOD:
-                return integral
-            tried.append(integral)
-    return min(tried, key=lambda integral: np.minimum(integral.errors(), 1).sum())
+        attempts = _attempts(law, landmarks)
+        best = next(attempts)
+        while not (best.errors().max() <= _GOOD and best.lost_mass() <= _ROUNDING):
+            if (other := next(attempts, None)) is None:
+                break
+            if _badness(other) < _badness(best) / 2:
+                best = other
+    return best
+
+
+def _badness(integral: Integral) -> float:
+    """Lost mass counts most, since it may lie at any distance."""
+    return float(np.minimum(integral.errors(), 1).sum() + 10 * max(integral.lost_mass(), 0))
 
 
 def _attempts(law: Law, landmarks: Floats) -> Iterator[Integral]:
@@ -131,15 +158,16 @@ def _attempts(law: Law, landmarks: Floats) -> Iterator[Integral]:
         yield Integral(law.lowest, atoms=(_exact_atoms(values, probabilities),))
     elif law.is_discrete:
         yield (first := _over_integers(law, landmarks, _FEW_VALUES))
-        if first.errors().max() > ACCURATE:
+        if first.errors().max() > ACCURATE or first.lost_mass() > _ROUNDING:
             yield _over_integers(law, landmarks, _MANY_VALUES)
-    elif not law.has_cdf:
+    elif law.has_density:
+        # The density keeps its digits far into the tail, where 1 − cdf has none.
         yield (first := _over_reals(law, landmarks))
-        if first.moments()[0] < 1 - _GOOD:  # a narrow peak may lie between the places where we looked
+        if law.has_cdf:
+            yield _by_cdf(law, landmarks)
+        if first.lost_mass() > _ROUNDING:  # a narrow peak may lie between the places where we looked
             yield _over_reals(law, np.append(landmarks, law.lowest + _CLOSER_DISTANCES))
     else:
-        if law.has_density:  # it keeps its digits far into the tail, where 1 − cdf has none
-            yield _over_reals(law, landmarks)
         yield _by_cdf(law, landmarks)
 
 
@@ -167,11 +195,11 @@ def _over_integers(law: Law, landmarks: Floats, count: int) -> Integral:
     listed = Integral(law.lowest, atoms=(_exact_atoms(values, _density(law, values)),))
     if last == law.highest:
         return listed
-    landmarks = np.append(landmarks, [last + 1, law.highest])
+    # Between whole numbers too, or a law on the odd ones would be seen only where it is 0.
+    landmarks = np.concatenate([landmarks, [last + 1, law.highest], last + 2.0 ** np.arange(0, 52, 4) + 0.5])
     whole = _by_density(partial(_joined, law, last), last, law.highest + 1, landmarks, listed)
     assert whole.panels is not None
-    added = np.array([0, 0, whole.panels.weights.sum() / 6])
-    return replace(whole, tail=_Tail(whole.tail.moments - added, whole.tail.errors))
+    return replace(whole, spreading=whole.panels.weights.sum() / 6)
 
 
 def _joined(law: Law, last_listed: float, y: Floats) -> Floats:
@@ -198,7 +226,10 @@ def _by_density(
     if high == math.inf:
         edges, has_tail = _up_to_the_tail(edges, masses, known.origin)
         if has_tail:
-            tail = _power_tail(edges[-3:] - known.origin, masses[: len(edges)][-3:], cumulative=False)
+            last_three = masses[: len(edges)][-3:]
+            # If P(Y > y) is proportional to y^(−α), then y × density is α times it.
+            index = -_exponents(edges[-3:] - known.origin, last_three)[-1]
+            tail = _power_tail(edges[-3:] - known.origin, last_three / index)
     rest = replace(known, atoms=tuple(atoms), tail=tail)
     weigh = partial(weigh_by_density, density, known.origin)
     return replace(rest, weigh=weigh, panels=refine(weigh, _thinned(edges, masses), known.origin, rest.moments()))
@@ -213,7 +244,9 @@ def _by_cdf(law: Law, landmarks: Floats) -> Integral:
         beyond = np.where(np.minimum.accumulate(beyond) > _UNDERFLOW, beyond, 0)
         edges, has_tail = _up_to_the_tail(edges, beyond, low)
         if has_tail:
-            tail = _power_tail(edges[-3:] - low, beyond[: len(edges)][-3:], cumulative=True)
+            tail = _power_tail(edges[-3:] - low, beyond[: len(edges)][-3:])
+        else:
+            tail = _vanished_tail(edges - low, beyond[: len(edges)])
     weigh = partial(weigh_by_cdf, law.cdf, law.sf, low)
     return Integral(low, weigh, refine(weigh, _thinned(edges, law.cdf(edges)), low, tail.moments), tail=tail)
 
@@ -243,7 +276,8 @@ def _sliver_width(end: float, room: float) -> float:
 def _sliver(density: Callable[[Floats], Floats], end: float, step: float) -> Floats:
     """The atom that stands for the interval from `end` to `end + step`.
 
-    At a distance d from the end the density is about c d^(s − 1), so the mass up to d is d × density / s.
+    At a distance d from the end the density is about c d^(s − 1), so the mass up to d is d × density / s. Its
+    mean lies s / (s + 1) of the way along.
     """
     steps = step * np.array([1.0, 2.0, 4.0])
     masses = density(end + steps) * np.abs(steps)
@@ -270,21 +304,29 @@ def _up_to_the_tail(edges: Floats, masses: Floats, origin: float) -> tuple[Float
     return edges[: count + 1], False
 
 
-def _power_tail(distances: Floats, masses: Floats, *, cumulative: bool) -> _Tail:
-    """The tail past the last of three distances, x, taking P(Y > y) to be proportional to y^(−α) from there on.
+def _vanished_tail(distances: Floats, beyond: Floats) -> _Tail:
+    """1 − cdf becomes 0 near 1e-16. A moment is in doubt if the tail was too heavy for it when it was last seen."""
+    seen = np.flatnonzero(beyond)[-2:]
+    if len(seen) < 2 or beyond[seen[-1]] > ACCURATE:
+        return _NO_TAIL
+    [index] = -_exponents(distances[seen], beyond[seen])
+    # The last value may be mostly rounding, which moves the index by up to a quarter.
+    return _Tail(np.zeros(3), np.where((ORDERS > 0) & (index < ORDERS + 0.25), math.inf, 0))
 
-    It adds P(Y > x) x^k α / (α − k) to moment k if α > k, and otherwise that moment is infinite. `masses` are
-    P(Y > y) if `cumulative`, and otherwise y × density, which is α times as much.
+
+def _power_tail(distances: Floats, beyond: Floats) -> _Tail:
+    """The tail past the last of three distances, x. `beyond` has P(Y > y) at each.
+
+    Take that to be proportional to y^(−α) from x on. The tail then adds P(Y > x) x^k α / (α − k) to moment k if
+    α > k, and otherwise that moment is infinite.
     """
-    earlier, index = -_exponents(distances, masses)
-    # The index may go on drifting as it did over the last step, for as many steps again as we have come.
-    drift = abs(index - earlier) * len(_DISTANCES) / 2
-    beyond = masses[-1] if cumulative else masses[-1] / index
+    earlier, index = -_exponents(distances, beyond)
+    drift = abs(index - earlier) * _STEPS_OF_DRIFT
     moments, errors = np.zeros(3), np.zeros(3)
     for k in ORDERS:
         margin = index - k
         if margin > _SAME_INDEX:
-            moments[k] = beyond * distances[-1] ** k * index / margin
+            moments[k] = beyond[-1] * distances[-1] ** k * index / margin
             errors[k] = moments[k] * drift / margin
         elif margin + drift < 100 * _SAME_INDEX:
             moments[k] = math.inf

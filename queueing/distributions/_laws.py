@@ -9,6 +9,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +18,8 @@ from queueing._types import Floats
 
 #: One of SciPy's distribution objects, for which it publishes no types.
 SciPyObject: TypeAlias = Any
+#: How a formula fails. SciPy recurses for ever if a subclass leaves out the methods that it needs.
+_FAILURES = ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError
 _WARNINGS_LOCK = threading.RLock()  # Python has one list of warning filters for all threads
 
 
@@ -36,6 +39,8 @@ class Law(ABC):
     #: Whether these come from a formula. If not, SciPy differentiates or integrates the other, with no check.
     has_density: bool
     has_cdf: bool
+    #: Whether SciPy can draw from the law without integrating its density.
+    has_sampler: bool
 
     @abstractmethod
     def density(self, y: Floats) -> Floats:
@@ -53,17 +58,17 @@ class Law(ABC):
     def stated_moments(self) -> tuple[float, float]:
         """The mean and variance of Y by SciPy's formulas, or NaN where it has none."""
 
+    def numerical_moments(self) -> tuple[float, float]:
+        """The same by SciPy's own integration, which is slow and unchecked, or NaN."""
+        return math.nan, math.nan
+
     @abstractmethod
-    def jumps(self) -> Floats:
-        """The points at which the density is known to jump."""
+    def landmarks(self) -> Floats:
+        """Points at which the density is known to jump, or near which there is known to be mass."""
 
     @abstractmethod
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         """SciPy's own draws of the duration, shift and scale included."""
-
-    def has_sampler(self) -> bool:
-        """Whether SciPy can draw without integrating the density."""
-        return self.has_cdf or self.is_discrete
 
     def listed_values(self) -> tuple[Floats, Floats] | None:
         """The values and their probabilities, if the law was given as such a list."""
@@ -78,13 +83,21 @@ class ClassicLaw(Law):
         self._family = family
         arguments, keywords = getattr(given, "args", ()), dict(getattr(given, "kwds", {}))
         # After the shape parameters come loc and scale, by position or by name.
-        self._shapes = arguments[: family.numargs]
-        keywords.update(zip(["loc", "scale"], arguments[family.numargs :], strict=False))
-        self.shift, self.scale = keywords.pop("loc", 0.0), keywords.pop("scale", 1.0)
-        self._named_shapes = keywords
+        shape_names = family.shapes.replace(",", " ").split() if family.numargs else []
+        keywords.update(zip([*shape_names, "loc", "scale"], arguments, strict=False))
+        self._shapes = [keywords[name] for name in shape_names]
+        self.shift, self.scale = keywords.get("loc", 0.0), keywords.get("scale", 1.0)
         self.name, self.is_discrete = family.name, hasattr(family, "pmf")
-        self.lowest, self.highest = family.support(*self._shapes, **keywords)
-        self.has_density, self.has_cdf = self._defines("_pdf", "_logpdf"), self._defines("_cdf")
+        self.lowest, self.highest = family.support(*self._shapes)
+        self.has_density = (
+            self._defines("_pmf", "_logpmf", "_cdf") if self.is_discrete else self._defines("_pdf", "_logpdf")
+        )
+        self.has_cdf = not self.is_discrete and self._defines("_cdf", "_sf", "_ppf")
+        self.has_sampler = self._defines("_rvs", "_ppf", "_cdf", "_pmf")
+
+    def is_scipys(self, name: str) -> bool:
+        """Whether this is SciPy's own law of that name. A user's may have any name."""
+        return self.name == name and type(self._family).__module__.startswith("scipy.")
 
     def _defines(self, *hooks: str) -> bool:
         """Whether the family has its own version of any of the methods that SciPy offers to subclasses."""
@@ -93,44 +106,60 @@ class ClassicLaw(Law):
         return any(hook in vars(kind) for kind in own_classes for hook in hooks)
 
     def _evaluate(self, method: str, y: Floats) -> Floats:
-        function = getattr(self._family, method)
-        return _evaluate(lambda points: function(points, *self._shapes, **self._named_shapes), y)
+        """One of the family's methods. If it fails on an array, as one written with `math` does, its hook is asked."""
+        function, hook = getattr(self._family, method), getattr(self._family, f"_{method}")
+
+        def at_one_point(point: float) -> Any:
+            if method == "ppf" or self.lowest < point < self.highest:
+                return hook(point, *self._shapes)
+            if self.is_discrete and point in (self.lowest, self.highest):
+                return hook(point, *self._shapes)
+            return function(point, *self._shapes)  # outside the support, SciPy does not call the hook
+
+        return _evaluate(lambda points: function(points, *self._shapes), y, at_one_point)
 
     def density(self, y: Floats) -> Floats:
         method = "pmf" if self.is_discrete else "pdf"
-        values = self._evaluate(method, y)
-        if self._defines(f"_log{method}"):
-            # Far out, a formula may overflow on the way to a result that its logarithm still gives.
-            doubtful = ~(np.isfinite(values) & (values > 0))
-            values[doubtful] = _evaluate(np.exp, self._evaluate(f"log{method}", y[doubtful]))
+        if not self._defines(f"_log{method}"):
+            return self._evaluate(method, y)
+        values = self._evaluate(method, y) if self._defines(f"_{method}") else np.zeros(y.shape)
+        # Far out, a formula may overflow on the way to a result that its logarithm still gives.
+        doubtful = ~(np.isfinite(values) & (values > 0))
+        values[doubtful] = _evaluate(np.exp, self._evaluate(f"log{method}", y[doubtful]))
         return values
 
     def cdf(self, y: Floats) -> Floats:
-        return self._evaluate("cdf", y)
+        if self._defines("_cdf"):
+            return self._evaluate("cdf", y)
+        if self._defines("_sf"):
+            return 1 - self._evaluate("sf", y)
+        # There is only the quantile function, so find the chance that it takes to y, one binary digit at a time.
+        chances = np.zeros(y.shape)
+        for digit in 0.5 ** np.arange(1, 54):
+            chances += digit * (self._evaluate("ppf", chances + digit) <= y)
+        return np.where(chances < 1 - 2.0**-53, chances, 1)
 
     def sf(self, y: Floats) -> Floats:
-        return self._evaluate("sf", y)
+        return self._evaluate("sf", y) if self._defines("_sf") else 1 - self.cdf(y)
 
     def stated_moments(self) -> tuple[float, float]:
-        if not self._defines("_stats", "_munp"):
-            return math.nan, math.nan
-        mean = _number_or_nan(lambda: self._family.mean(*self._shapes, **self._named_shapes))
-        return mean, _number_or_nan(lambda: self._family.var(*self._shapes, **self._named_shapes))
+        return self.numerical_moments() if self._defines("_stats", "_munp") else (math.nan, math.nan)
 
-    def jumps(self) -> Floats:
+    def numerical_moments(self) -> tuple[float, float]:
+        with _quiet():
+            return _number_or_nan(self._family.mean, *self._shapes), _number_or_nan(self._family.var, *self._shapes)
+
+    def landmarks(self) -> Floats:
         # A histogram's edges have no public name. Without them the integration finds the jumps, more slowly.
         return np.asarray(getattr(self._family, "_hbins", []), dtype=float)
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         # SciPy would round a discrete law's draws to integers *after* shifting them.
-        standard = self._family.rvs(*self._shapes, **self._named_shapes, size=size, random_state=random)
+        standard = self._family.rvs(*self._shapes, size=size, random_state=random)
         return np.asarray(standard * self.scale + self.shift, dtype=float)
 
-    def has_sampler(self) -> bool:
-        return super().has_sampler() or self._defines("_rvs", "_ppf")
-
     def listed_values(self) -> tuple[Floats, Floats] | None:
-        if not hasattr(self._family, "xk"):
+        if not hasattr(self._family, "xk"):  # rv_discrete(values=(xk, pk)) keeps them under these names
             return None
         return np.asarray(self._family.xk, dtype=float), np.asarray(self._family.pk, dtype=float)
 
@@ -149,12 +178,14 @@ class NewerLaw(Law):
         else:
             self.has_density = self._has_formula("pdf") or self._has_formula("logpdf")
             self.has_cdf = self._has_formula("cdf") or self._has_formula("ccdf")
+        self.has_density |= self.is_discrete
+        self.has_sampler = self.has_cdf or self.is_discrete
 
     def _has_formula(self, method: str) -> bool:
         try:
             with _quiet():
-                inside = np.minimum(self.lowest + 1.0, self.lowest / 2 + self.highest / 2)
-                getattr(self._variable, method)(inside, method="formula")
+                any_point_inside = np.minimum(self.lowest + 1.0, self.lowest / 2 + self.highest / 2)
+                getattr(self._variable, method)(any_point_inside, method="formula")
         except NotImplementedError:
             return False
         return True
@@ -174,11 +205,14 @@ class NewerLaw(Law):
             with _quiet():
                 mean = self._variable.weights @ means
                 return float(mean), float(self._variable.weights @ (variances + (means - mean) ** 2))
-        mean = _number_or_nan(lambda: self._variable.mean(method="formula"))
-        return mean, _number_or_nan(lambda: self._variable.variance(method="formula"))
+        with _quiet():
+            mean = _number_or_nan(partial(self._variable.mean, method="formula"))
+            return mean, _number_or_nan(partial(self._variable.variance, method="formula"))
 
-    def jumps(self) -> Floats:
-        return np.array([end for part in self._parts for end in (part.lowest, part.highest)], dtype=float)
+    def landmarks(self) -> Floats:
+        """The ends and some quantiles of each part of a mixture, so that none is missed, however light."""
+        chances = np.array([0, 1e-9, 1e-3, 0.5, 1 - 1e-3, 1 - 1e-9, 1])
+        return np.ravel([_evaluate(part._variable.icdf, chances) for part in self._parts])
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         return np.asarray(self._variable.sample(size, rng=random), dtype=float)
@@ -200,21 +234,22 @@ def _quiet() -> Iterator[None]:
         yield
 
 
-def _number_or_nan(compute: Callable[[], Any]) -> float:
+def _number_or_nan(function: Callable[..., Any], *arguments: Any) -> float:
     try:
-        with _quiet():
-            return float(np.asarray(compute()).item())
-    except (ArithmeticError, NotImplementedError, TypeError, ValueError):
+        return float(np.asarray(function(*arguments)).item())
+    except _FAILURES:
         return math.nan
 
 
-def _evaluate(function: Callable[[Any], Any], points: Floats) -> Floats:
-    """The function at each point, and NaN where it fails. A user's formula may take only one point at a time."""
+def _evaluate(
+    function: Callable[[Any], Any], points: Floats, at_one_point: Callable[[Any], Any] | None = None
+) -> Floats:
+    """The function at each point, and NaN where it fails."""
     if points.size == 0:
         return np.zeros(points.shape)
-    try:
-        with _quiet():
+    with _quiet():
+        try:
             values = np.array(function(points.ravel()), dtype=float)
-    except (ArithmeticError, TypeError, ValueError):
-        values = np.array([_number_or_nan(lambda y=y: function(y)) for y in points.flat])  # type: ignore[misc]
+        except _FAILURES:
+            values = np.array([_number_or_nan(at_one_point or function, point) for point in points.flat])
     return values.reshape(points.shape)

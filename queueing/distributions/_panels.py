@@ -1,7 +1,7 @@
 """A law as weighted points: sixteen Gauss–Legendre points on each of many intervals, the *panels*.
 
-SciPy's integrators would not do. They give one integral, whereas we need points that serve for the mean, the
-variance and every count of arrivals. They also never look at the ends of an interval, so they can miss a jump there.
+SciPy's `quad` would not do. It gives a number, whereas we need points that serve again for every count of arrivals.
+It also never looks at the ends of an interval, so it can miss a jump near one.
 """
 
 from collections.abc import Callable
@@ -27,12 +27,19 @@ def _polynomial_through(known: Floats, wanted: Floats, derivative: int = 0) -> F
     return np.asarray(legendre.legval(wanted, legendre.legder(coefficients, derivative)))
 
 
-_ENDS_AND_MIDDLE = np.array([-1.0, 0.0, 1.0])
-_DENSITY_AT_CHECKS = _polynomial_through(_NODES, _ENDS_AND_MIDDLE)
+# A panel is tested by passing a polynomial through its values, and seeing how far it misses at three other points.
+# For a density those are the two ends and the middle.
+_PREDICT_DENSITY = _polynomial_through(_NODES, np.array([-1.0, 0.0, 1.0]))
+# A distribution function is known at the ends too, so it is tested halfway across the first, middle and last gaps.
 _NODES_AND_ENDS = np.concatenate([[-1.0], _NODES, [1.0]])
 _BETWEEN_NODES = (_NODES_AND_ENDS[[0, 8, 16]] + _NODES_AND_ENDS[[1, 9, 17]]) / 2
-_CDF_AT_CHECKS = _polynomial_through(_NODES_AND_ENDS, _BETWEEN_NODES)
+_PREDICT_CDF = _polynomial_through(_NODES_AND_ENDS, _BETWEEN_NODES)
 _SLOPE_AT_NODES = _polynomial_through(_NODES_AND_ENDS, _NODES, derivative=1)
+
+
+def moments_of(distances: Floats, weights: Floats) -> Floats:
+    """The sums of weight × distance^k."""
+    return np.array([(weights * distances**k).sum() for k in ORDERS])
 
 
 class Panels(NamedTuple):
@@ -46,11 +53,6 @@ class Panels(NamedTuple):
     @property
     def points(self) -> Floats:
         return _placed(_NODES, self.left, self.right)
-
-    def moments(self, origin: float) -> Floats:
-        """The sums of weight × (point − origin)^k."""
-        distances = self.points - origin
-        return np.array([(self.weights * distances**k).sum() for k in ORDERS])
 
 
 #: A way to make the panels that have these left and right ends.
@@ -68,7 +70,7 @@ def weigh_by_density(density: Callable[[Floats], Floats], origin: float, left: F
     # Just inside the ends, since a density may jump exactly at one.
     checks = np.column_stack([np.nextafter(left, right), left + width / 2, np.nextafter(right, left)])
     at_nodes, at_checks = density(_placed(_NODES, left, right)), density(checks)
-    strayed = np.abs(at_nodes @ _DENSITY_AT_CHECKS - at_checks).max(axis=1)
+    strayed = np.abs(at_nodes @ _PREDICT_DENSITY - at_checks).max(axis=1)
     errors = (strayed * width)[:, None] * (right[:, None] - origin) ** ORDERS
     return Panels(left, right, at_nodes * _WEIGHTS * width[:, None] / 2, errors)
 
@@ -86,8 +88,8 @@ def weigh_by_cdf(
     values = np.empty_like(points)
     values[~upper_half], values[upper_half] = cdf(points[~upper_half]), -sf(points[upper_half])
     gained, at_checks = np.split(values - values[:, :1], [len(_NODES_AND_ENDS)], axis=1)
-    weights = gained @ _SLOPE_AT_NODES * _WEIGHTS
-    strayed = np.abs(gained @ _CDF_AT_CHECKS - at_checks).max(axis=1)
+    weights = gained @ _SLOPE_AT_NODES * _WEIGHTS  # the panel's width cancels between the slope and the weight
+    strayed = np.abs(gained @ _PREDICT_CDF - at_checks).max(axis=1)
     # Where the polynomial wiggles, spread the mass evenly, and count all of it as misplaced.
     wiggles = (weights < 0).any(axis=1)
     weights[wiggles] = np.maximum(gained[wiggles, -1:], 0) * _WEIGHTS / 2
@@ -116,7 +118,7 @@ def refine(weigh: Weigh, edges: Floats, origin: float, elsewhere: Floats) -> Pan
     panels = weigh(edges[:-1], edges[1:])
     history: list[float] = []
     while len(panels.left) < _MOST_PANELS:
-        moments = np.maximum(panels.moments(origin) + elsewhere, np.finfo(float).tiny)
+        moments = np.maximum(moments_of(panels.points - origin, panels.weights) + elsewhere, np.finfo(float).tiny)
         errors = (panels.errors / moments).max(axis=1)
         history.append(errors.sum())
         stalled = len(history) > _PATIENCE and history[-1 - _PATIENCE] / 2 < history[-1] < _NOISE

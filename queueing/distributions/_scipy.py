@@ -18,7 +18,9 @@ from queueing.distributions._laws import ClassicLaw, Law, NewerLaw, SciPyObject,
 from queueing.errors import ModelError
 
 #: An integral that is not accurate enough to use, but has at most this error, can still confirm a formula.
-_ROUGH = 1e-3
+_ROUGH = 1e-5
+#: If more mass than this is missing, it could lie far enough out to change a moment.
+_MOST_LOST = 1e-10
 _ROUNDING = 1e-12
 #: Standard deviations from the stated mean at which to look for a narrow peak.
 _AROUND_THE_MEAN = np.array([-32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32])
@@ -48,14 +50,14 @@ class SciPyDuration(_Duration):
         return self._variance
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
-        if self._law.has_sampler():
+        if self._law.has_sampler:
             return np.maximum(self._law.sample(random, size), 0)  # a lowest value of 0 may be rounded to below it
         return self._times(self._integral.quantiles(random.uniform(size=size)))
 
     def _is_exponential(self) -> bool:
         """Whether P(T > t) is e^(−t / mean), as it is for `gamma(1)`, `weibull_min(1)` or `chi2(2)`."""
         law, multiples = self._law, np.geomspace(0.01, 30, 50)
-        if law.is_discrete or not abs(self._variance / self.mean**2 - 1) < 1e-10:
+        if law.is_discrete or not law.has_density or not abs(self._variance / self.mean**2 - 1) < 1e-10:
             return False
         densities = law.density((multiples * self.mean - law.shift) / law.scale) / law.scale
         return bool(np.allclose(densities * self.mean, np.exp(-multiples), rtol=0, atol=1e-10))
@@ -67,12 +69,13 @@ class SciPyDuration(_Duration):
         """
         with np.errstate(all="ignore"):
             integral = self._integral.cut_at((cuts - self._times(0.0)) / self._law.scale)
-        mass, excess, square = integral.moments()
-        error = max(integral.errors()[:2].max(), abs(float(self._times(excess / mass)) / self.mean - 1))
+        mass, first, second = integral.moments()
+        error = max(integral.errors()[:2].max(), abs(float(self._times(first / mass)) / self.mean - 1))
         if not error <= ACCURATE:
             raise _not_integrable(self.name, "distribution", error)
         distances, weights = integral.points()
-        if self._times(distances[-1]) < cuts[-1] and integral.tail.moments[2] >= ACCURATE * square > 0:
+        tail_matters = second > 0 and integral.tail.moments[2] >= ACCURATE * second
+        if tail_matters and self._times(distances[-1]) < cuts[-1]:
             raise ModelError(
                 f"the tail of {self.name} matters at times so long that its density underflows; cut it off"
             )
@@ -84,6 +87,22 @@ class SciPyDuration(_Duration):
         return np.asarray(_shortest(self._law) + self._law.scale * distances)
 
 
+@dataclass(frozen=True)
+class StatedDuration(_Duration):
+    """A user's law that has only a sampler and formulas for its moments, so that there is nothing to check them by."""
+
+    _law: Law
+    mean: float
+    _variance: float
+
+    @property
+    def variance(self) -> float:
+        return self._variance
+
+    def sample(self, random: np.random.Generator, size: int) -> Floats:
+        return self._law.sample(random, size)
+
+
 def _is_duration(value: object) -> bool:
     return isinstance(value, _Duration) or is_classic(value) or is_newer(value)
 
@@ -93,34 +112,51 @@ def _duration(name: str, value: SciPyObject) -> _Duration:
     if isinstance(value, _Duration):
         return value
     law = _read_law(name, value)
-    if law.name == "expon" and law.shift == 0:
+    if isinstance(law, ClassicLaw) and law.is_scipys("expon") and law.shift == 0:
         return Exponential(law.scale)
     stated_mean, stated_variance = law.stated_moments()
+    if not (law.has_density or law.has_cdf):
+        if not (law.has_sampler and law.lowest <= stated_mean < math.inf and stated_variance >= 0):
+            raise ModelError(f"{name} has no density, distribution function or quantiles; give it a _pdf or a _pmf")
+        return StatedDuration(law, law.shift + law.scale * stated_mean, stated_variance * law.scale * law.scale)
+
     spread = math.sqrt(stated_variance) if 0 < stated_variance < math.inf else 0.0
-    integral = integrate(law, np.append(law.jumps(), stated_mean + spread * _AROUND_THE_MEAN))
+    integral = integrate(law, np.append(law.landmarks(), stated_mean + spread * _AROUND_THE_MEAN))
+    mean, variance = _checked_moments(name, law, integral, stated_mean, stated_variance)
+    return SciPyDuration(
+        value, _shortest(law) + law.scale * mean, name, law, integral, variance * law.scale * law.scale
+    )
 
+
+def _checked_moments(
+    name: str, law: Law, integral: Integral, stated_mean: float, stated_variance: float
+) -> tuple[float, float]:
+    """The standard form's mean above its lowest value, and its variance, which is NaN if it cannot be found."""
     (mass, first, second), errors = integral.moments(), integral.errors()
+    is_unbounded = law.highest == math.inf
     if not abs(mass - 1) <= _ROUGH:
-        raise _wrong_mass(name, mass)
-    if first == math.inf:
+        raise _wrong_mass(name, law, mass)
+    # Where a formula says infinite, believe it: the tail may be too faint for floats to show.
+    if first == math.inf or (is_unbounded and stated_mean == math.inf):
         raise ModelError(f"{name} has no finite mean; a duration must have one")
-    excess = _settled(first / mass, errors[1], stated_mean - law.lowest, size=first)
-    if math.isnan(excess):
-        raise _wrong_mass(name, mass) if abs(mass - 1) > errors[1] / 2 else _not_integrable(name, "mean", errors[1])
-    variance = math.inf if second == math.inf else _settled(integral.variance(), errors[2], stated_variance, second)
-    mean = _shortest(law) + law.scale * excess
-    return SciPyDuration(value, float(mean), name, law, integral, float(variance * law.scale**2))
+    if not law.has_density and ACCURATE < errors.max() <= _ROUGH and math.isnan(stated_mean):
+        stated_mean, stated_variance = law.numerical_moments()  # a second opinion, which comes from the quantiles
+    is_whole = integral.lost_mass() <= _MOST_LOST
 
+    def best(k: int, integrated: float, stated: float) -> float:
+        """SciPy's value if the integral confirms it, or else the integral if that is accurate, or else NaN."""
+        slack = (2 * errors[k] + _ROUNDING) * (first if k == 1 else second)
+        if errors[k] <= _ROUGH and stated >= 0 and abs(stated - integrated) <= slack:
+            return float(stated)
+        return float(integrated) if errors[k] <= ACCURATE and is_whole else math.nan
 
-def _settled(integrated: float, error: float, stated: float, size: float) -> float:
-    """SciPy's value if the integral confirms it, or else the integral if that is accurate, or else NaN.
-
-    `error` is relative to `size`, the moment from which the value was found.
-    """
-    if error <= ACCURATE:
-        # A variance is a difference of two moments, which may each have the error.
-        return stated if abs(stated - integrated) <= (4 * error + _ROUNDING) * integrated else integrated
-    return stated if error <= _ROUGH and stated >= 0 and abs(stated - integrated) <= error * size else math.nan
+    mean = best(1, first / mass, stated_mean - law.lowest)
+    if math.isnan(mean):
+        mass_is_to_blame = not is_whole or abs(mass - 1) > errors[1] / 2
+        raise _wrong_mass(name, law, mass) if mass_is_to_blame else _not_integrable(name, "mean", errors[1])
+    if second == math.inf or (is_unbounded and stated_variance == math.inf):
+        return mean, math.inf
+    return mean, best(2, integral.variance(), stated_variance)
 
 
 def _read_law(name: str, value: SciPyObject) -> Law:
@@ -163,11 +199,13 @@ def _way_out(law: Law) -> str:
     )
 
 
-def _wrong_mass(name: str, mass: float) -> ModelError:
-    return ModelError(
-        f"the probabilities of {name} add up to {mass:.9g}; they must add up to 1; "
-        "if they do, a narrow peak was missed: give the law a _cdf method"
-    )
+def _wrong_mass(name: str, law: Law, mass: float) -> ModelError:
+    message = f"the probabilities of {name} add up to {mass:.12g}; they must add up to 1"
+    if mass < 1 and law.listed_values() is None:
+        message += "; if they do, then a formula failed, or a narrow peak was missed"
+        if not (law.is_discrete or law.has_cdf):
+            message += ": a _cdf method would show where it is"
+    return ModelError(message)
 
 
 def _not_integrable(name: str, what: str, error: float) -> ModelError:

@@ -19,11 +19,12 @@ from queueing.markov._elimination import (
     remove_states,
     restore_states,
     time_before_exit,
+    wide_weights,
 )
 from queueing.markov._wells import SAFE, underflow_is_harmless
 from queueing.markov._wide import Wide, concatenate
 
-#: A product of three numbers above this cannot underflow.
+#: A level's rates are products of three matrices. If all their entries are above this, none underflows.
 _FAR_FROM_UNDERFLOW = 1e-100
 _MOST_WIDE_WORK = 10**11
 
@@ -141,21 +142,24 @@ def imbalance(inflow: Floats, outflow: Floats) -> float:
 
 
 def solve_by_elimination(chain: Blocks, returning: Floats | None = None) -> LevelSolution:
-    """Censor the levels out from the top down, then build the vector from the bottom up. Nothing cancels.
+    """Censor the levels out from the top down, then build the vector from the bottom up.
 
     `returning` has the rates at which the chain leaves the top level for unlisted ones and comes back.
     """
     with np.errstate(all="ignore"):
-        levels, smallest = _eliminate_in_floats(chain, returning)
+        levels, met_tiny_numbers = _eliminate_in_floats(chain, returning)
         vector = np.concatenate(levels)
-        is_right = np.isfinite(vector).all() and (chain.has_one_well or smallest > _FAR_FROM_UNDERFLOW)
+        is_right = np.isfinite(vector).all() and not met_tiny_numbers
         if not is_right and (returning is not None or not underflow_is_harmless(chain.rates(), vector)):
             levels = _eliminate_widely(chain, returning)
         return chain.solution(levels, [])
 
 
-def _eliminate_in_floats(chain: Blocks, returning: Floats | None) -> tuple[list[Floats], float]:
-    """The levels, and the smallest positive number met within a level. The levels' masses cannot underflow."""
+def _eliminate_in_floats(chain: Blocks, returning: Floats | None) -> tuple[list[Floats], bool]:
+    """The levels, and whether a number within a level came so near to underflow that a well could have been lost.
+
+    The levels' own masses are no danger, since `birth_death` carries them through any valley.
+    """
     top, falling = len(chain.sizes) - 1, chain.totals[1]
     rates = np.zeros((chain.sizes[top],) * 2) if returning is None else returning.copy()
     times = []  # for each level, the time in each state before the chain next goes down
@@ -177,11 +181,11 @@ def _eliminate_in_floats(chain: Blocks, returning: Floats | None) -> tuple[list[
     masses = birth_death(np.array(ratios), np.ones(top))
     levels = [mass * part for mass, part in zip(masses, parts, strict=True)]
     if chain.has_one_well:
-        return levels, 1.0
-    if min(ratios) < SAFE or not all(part.all() for part in parts):
-        return levels, 0.0
-    given = [block.data for block in chain.up + chain.down]
-    return levels, min(*censored, _smallest_positive([*given, *times, *parts]))
+        return levels, False
+    given = [chain.factors, *(block.data for block in chain.up + chain.down)]
+    smallest = min(*censored, _smallest_positive([*given, *times, *parts]))
+    some_vanished = min(ratios) < SAFE or not all(part.all() for part in parts)
+    return levels, some_vanished or smallest < _FAR_FROM_UNDERFLOW
 
 
 def _smallest_positive(arrays: list[Floats]) -> float:
@@ -210,8 +214,7 @@ def _eliminate_widely(chain: Blocks, returning: Floats | None) -> list[Floats]:
         remove_states(pair, keep=sizes[k - 1])
         censored = pair[lower, lower]
         columns.append(pair[:, upper])
-    remove_states(censored, keep=1)
-    levels = [restore_states(Wide.of(np.ones(1)), censored[:, 1:])]
+    levels = [wide_weights(censored)]
     for k, removed in enumerate(reversed(columns)):
         levels.append(restore_states(levels[-1], removed)[sizes[k] :])
     return np.split(concatenate(levels).shares(), np.cumsum(sizes)[:-1])

@@ -1,4 +1,7 @@
-"""Dense chains, solved without subtraction."""
+"""Dense chains, solved without the cancellation that spoils tiny probabilities.
+
+To remove, or *censor*, a state is to stop the clock while the chain is there. The other states still form a chain.
+"""
 
 from contextlib import suppress
 
@@ -53,16 +56,20 @@ def eliminate_unchecked(rates: Array) -> Array:
     for k in range(1, size):
         weights[k] = weights[:k] @ rates[:k, k]
         if rates.dtype != object and weights[k] > 1:
-            weights[: k + 1] /= weights[k]
+            weights[: k + 1] /= weights[k]  # against overflow
     return weights / weights.sum() if size > 1 else weights
 
 
 def eliminate_widely(rates: Floats) -> Wide:
     """Weights in proportion to the stationary vector, by the same elimination in numbers that cannot underflow."""
     order = reverse_cuthill_mckee(sparse.csr_array(rates))  # neighbours side by side, so that most zeros stay
-    wide = Wide.of(rates[np.ix_(order, order)])
-    remove_states(wide, keep=1)
-    return restore_states(Wide.of(np.ones(1)), wide[:, 1:])[np.argsort(order)]
+    return wide_weights(Wide.of(rates[np.ix_(order, order)]))[np.argsort(order)]
+
+
+def wide_weights(rates: Wide) -> Wide:
+    """Remove every state but the first, give that one weight 1, and restore the rest. `rates` is overwritten."""
+    remove_states(rates, keep=1)
+    return restore_states(Wide.of(np.ones(1)), rates[:, 1:])
 
 
 def remove_states(rates: Wide, keep: int) -> None:

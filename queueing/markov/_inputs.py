@@ -51,9 +51,11 @@ def _hint(matrix: sparse.csr_array) -> str:
     if matrix.diagonal().min() < 0:
         return ""
     if np.allclose(matrix.sum(axis=1), 1, rtol=1e-3):
-        return "; the rows sum to 1, so this looks like a transition matrix P: give P − I, that is, P - np.eye(len(P))"
+        return (
+            "; the rows sum to 1, so this looks like a transition matrix P: give P − I, by taking 1 from each P[i][i]"
+        )
     if np.allclose(matrix.sum(axis=0), 1, rtol=1e-3):
-        return "; the columns sum to 1, so this looks like a transposed transition matrix P: give P.T - np.eye(len(P))"
+        return "; the columns sum to 1, so this looks like a transposed transition matrix P: give P.T − I"
     return "; put each state's total rate, negated, on the diagonal"
 
 

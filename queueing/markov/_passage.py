@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 from scipy.sparse.csgraph import shortest_path
 
 from queueing import _checks
@@ -12,11 +12,11 @@ from queueing._labels import Axis, Labels
 from queueing._progress import progress
 from queueing._results import Result
 from queueing._tables import Rows, make_table
-from queueing._types import Floats
-from queueing.errors import ConvergenceError, ModelError
+from queueing._types import Array, Floats
+from queueing.errors import ConvergenceError
 from queueing.markov._elimination import time_before_exit
 from queueing.markov._inputs import read_blocks
-from queueing.markov._stationary import steady_state_of_steps
+from queueing.markov._stationary import closed_classes, steady_state_of_steps
 from queueing.markov._wells import steps_to_reach
 
 if TYPE_CHECKING:
@@ -27,7 +27,8 @@ _MOST_NEWTON_STEPS = 100
 _MOST_QUICK_STEPS = 150
 #: The phases count as nearly falling into classes if going round them takes this many steps for each phase.
 _SLOW_MIXING = 1e4
-_SETTLED = 1e-13
+#: An entry has settled when it changes by this share at most, and that has not fallen for so many steps.
+_SETTLED, _PATIENCE = 1e-13, 10
 #: Rounding that is magnified more than this leaves fewer than nine digits.
 MOST_MAGNIFICATION = 1e7
 
@@ -87,10 +88,7 @@ def g_matrix(blocks: Any, method: str = "auto", *, tolerance: float = 1e-14) -> 
 
 def find_passage(blocks: Floats, method: str = "auto", tolerance: float = 1e-14) -> PassageResult:
     blocks = _without_traps(_without_idle_steps(blocks))
-    phases = blocks.sum(axis=0)
-    shares = _shares_of_phases(phases)
-    recurrent = shares is not None and shares @ (np.arange(len(blocks)) @ blocks.sum(axis=2)) <= 1 + 1e-15
-    mixes_slowly = shares is not None and _mixes_slowly(phases, shares)
+    recurrent, mixes_slowly = _survey_phases(blocks)
     steps = 0
     if method == "auto" and recurrent and not mixes_slowly:
         matrix, steps = _from_stochastic_start(blocks, tolerance)
@@ -102,34 +100,39 @@ def find_passage(blocks: Floats, method: str = "auto", tolerance: float = 1e-14)
         found = _by_newton(blocks, tolerance, steps, recurrent)
     # If some class of phases is seldom left, a matrix far from G can have a tiny residual.
     if mixes_slowly and recurrent:
-        return _settled(blocks, found)
+        return _polished(blocks, found)
     if mixes_slowly:
         _require_well_conditioned(blocks, found)
     return found
 
 
-def _shares_of_phases(phases: Floats) -> Floats | None:
-    """The steady state of the phases, or None if they fall into several classes, each with its own drift."""
-    if not phases.any(axis=1).all():  # a trap has been cut out
-        return None
-    try:
-        return steady_state_of_steps(phases)
-    except ModelError:
-        return None
-
-
-def _mixes_slowly(phases: Floats, shares: Floats) -> bool:
+def _survey_phases(blocks: Floats) -> tuple[bool, bool]:
+    """Whether the phases have one closed class, with no drift upward; and whether some group of them is seldom left."""
+    phases, rises = blocks.sum(axis=0), np.arange(len(blocks)) @ blocks.sum(axis=2) - 1
     moves = phases - np.diag(phases.diagonal())
-    return steps_to_reach(moves, np.ones(len(moves)), int(np.argmax(shares))) > _SLOW_MIXING * len(phases)
+    classes = [np.arange(len(phases))] if phases.all() else closed_classes(sparse.csr_array(moves))
+    shares = [steady_state_of_steps(moves[np.ix_(members, members)] + np.eye(len(members))) for members in classes]
+    likeliest = [members[np.argmax(share)] for members, share in zip(classes, shares, strict=True)]
+    mixes_slowly = steps_to_reach(moves, np.ones(len(moves)), likeliest) > _SLOW_MIXING * len(moves)
+    has_trap = not phases.any(axis=1).all()
+    return bool(len(classes) == 1 and not has_trap and shares[0] @ rises[classes[0]] <= 1e-15), mixes_slowly
 
 
-def _settled(blocks: Floats, found: PassageResult) -> PassageResult:
-    """Go on with an iteration that never subtracts, until each entry has settled relative to its own size."""
-    matrix, exits, change = found.matrix, blocks[0].sum(axis=1), np.inf
+def _next_stochastic(blocks: Floats, matrix: Floats) -> Floats:
+    """One step of G ← (I − Σ A_k G^(k−1))⁻¹ A_0, with the sum over k ≥ 1, for a stochastic G."""
+    return np.asarray(time_before_exit(horner(blocks[1:], matrix), blocks[0].sum(axis=1)) @ blocks[0])
+
+
+def _polished(blocks: Floats, found: PassageResult) -> PassageResult:
+    """Go on with steps that keep tiny entries accurate, until each has settled relative to its own size."""
+    matrix, least_change, steps_since_least = found.matrix, np.inf, 0
     for steps in progress(range(1, _MOST_SUBSTITUTIONS + 1), "iterations"):
-        before, matrix = matrix, time_before_exit(horner(blocks[1:], matrix), exits) @ blocks[0]
-        previous, change = change, np.max(np.abs(matrix - before) / (matrix + 1e-200))
-        if previous <= change <= _SETTLED:
+        before, matrix = matrix, _next_stochastic(blocks, matrix)
+        change = np.max(np.abs(matrix - before) / (matrix + 1e-200))
+        least_change, steps_since_least = (
+            (change, 0) if change < least_change else (least_change, steps_since_least + 1)
+        )
+        if change <= _SETTLED and steps_since_least >= _PATIENCE:
             return PassageResult(matrix, found.iterations + steps, _residual(blocks, matrix))
     raise ConvergenceError(
         f"the residual is small, but entries of G still change by {change:.1e} of their size after {steps} iterations: "
@@ -140,12 +143,18 @@ def _settled(blocks: Floats, found: PassageResult) -> PassageResult:
 def _require_well_conditioned(blocks: Floats, found: PassageResult) -> None:
     """A Newton step turns a residual into an error, so its size for a residual of 1 is the magnification."""
     slopes = partial_sums(blocks, found.matrix)[1:]
-    magnification = np.abs(_newton_step(slopes, found.matrix, np.ones_like(found.matrix))).max()
+    possible = _reachable(blocks)
+    magnification = np.abs(_newton_step(slopes, found.matrix, possible.astype(float))[possible]).max()
     if not magnification <= MOST_MAGNIFICATION:
         raise ConvergenceError(
             f"the residual is {found.residual:.1e}, but the error may be {magnification:.1e} times as large: the "
-            "chain drifts upward, and its phases nearly fall into classes; solve each class alone"
+            "phases nearly fall into classes, and the chain drifts upward in some; solve each class alone"
         )
+
+
+def _reachable(blocks: Floats) -> Array:
+    """Whether each phase can ever lead to each other."""
+    return np.asarray(np.isfinite(shortest_path(blocks.any(axis=0), unweighted=True)))
 
 
 def _without_idle_steps(blocks: Floats) -> Floats:
@@ -222,10 +231,10 @@ def _by_substitution(blocks: Floats, tolerance: float) -> PassageResult:
 
 def _from_stochastic_start(blocks: Floats, tolerance: float) -> tuple[Floats | None, int]:
     """Every iterate is stochastic. Gives up, with None, once it is clear that Newton's method will be quicker."""
-    matrix, exits, change = np.eye(blocks.shape[1]), blocks[0].sum(axis=1), np.inf
+    matrix, change = np.eye(blocks.shape[1]), np.inf
     for steps in progress(range(1, _MOST_QUICK_STEPS + 1), "iterations"):
         with np.errstate(all="ignore"):
-            before, matrix = matrix, time_before_exit(horner(blocks[1:], matrix), exits) @ blocks[0]
+            before, matrix = matrix, _next_stochastic(blocks, matrix)
         previous, change = change, np.abs(matrix - before).max()
         if change <= tolerance * max(1 - change / previous, 0.05):  # the steps still to come add up
             return matrix / matrix.sum(axis=1, keepdims=True), steps
@@ -239,12 +248,13 @@ def _from_stochastic_start(blocks: Floats, tolerance: float) -> tuple[Floats | N
 def _by_newton(blocks: Floats, tolerance: float, steps_before: int, recurrent: bool) -> PassageResult:
     matrix, previous = np.zeros_like(blocks[0]), np.inf
     # Between classes of phases that never meet, the equation does not fix G, and rounding could grow unchecked.
-    reachable = np.isfinite(shortest_path(blocks.any(axis=0), unweighted=True))
+    reachable = _reachable(blocks)
     for steps in progress(range(_MOST_NEWTON_STEPS + 1), "Newton steps"):
         sums = partial_sums(blocks, matrix)
         residual = float(np.abs(sums[0] - matrix).max())
         # Near zero drift the error is far above the residual, so go on for as long as it helps.
-        if residual <= tolerance and not 1e-16 < residual < previous / 2:
+        still_improving = 1e-16 < residual < previous / 2
+        if residual <= tolerance and not still_improving:
             stochastic = matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 0.5)
             if recurrent and _residual(blocks, stochastic) <= tolerance:
                 matrix = stochastic

@@ -87,21 +87,27 @@ def _require_finite(vector: Floats) -> None:
         raise ModelError("the rates are too far apart: a passage between states is rarer than a float can express")
 
 
-def closed_class(rates: sparse.csr_array, names: Sequence[Hashable] = ()) -> Integers:
-    """The states of the one class that the chain never leaves."""
+def closed_classes(rates: sparse.csr_array) -> list[Integers]:
+    """The states of each class that the chain never leaves."""
     count, labels = csgraph.connected_components(rates, connection="strong")
     if count == 1:
-        return np.arange(len(labels))
+        return [np.arange(len(labels))]
     sources, targets = (labels[ends] for ends in rates.nonzero())
-    closed = np.setdiff1d(np.arange(count), sources[sources != targets])
-    if len(closed) > 1:
-        names = names or range(len(labels))
-        first, second = (repr(names[i]) for i in sorted(int(np.argmax(labels == label)) for label in closed[:2]))
+    by_class = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    return [by_class[label] for label in np.setdiff1d(np.arange(count), sources[sources != targets])]
+
+
+def closed_class(rates: sparse.csr_array, names: Sequence[Hashable] = ()) -> Integers:
+    """The same, where there must be only one."""
+    classes = closed_classes(rates)
+    if len(classes) > 1:
+        names = names or range(rates.shape[0])
+        first, second = (repr(names[i]) for i in sorted(int(states[0]) for states in classes)[:2])
         raise ModelError(
-            f"the stationary distribution is not unique: the chain has {len(closed)} closed classes, "
+            f"the stationary distribution is not unique: the chain has {len(classes)} closed classes, "
             f"and states {first} and {second} cannot reach each other"
         )
-    return np.flatnonzero(labels == closed[0])
+    return classes[0]
 
 
 def _as_levels(rates: sparse.csr_array) -> tuple[Integers, Blocks]:

@@ -1,8 +1,8 @@
 """Iterations for block-tridiagonal chains. Both stop on the residual, never on a small step.
 
 A small residual is not enough. If the chain has two wells (see `_wells`), every state balances almost perfectly
-however the probability is split between them, and the iteration keeps the split that it started with. So an answer
-counts only when a second run, from a very different start, comes back to it.
+however the probability is split between them, and the iteration keeps the split that it started with. So unless the
+model rules that out, we shake the answer at random, and accept it only if a second run comes back to it.
 """
 
 from collections.abc import Callable
@@ -20,12 +20,17 @@ from queueing.markov._blocks import Blocks, LevelSolution, imbalance, once_each
 from queueing.markov._elimination import birth_death
 
 MOST_SWEEPS = 3000
+_PATIENCE = 100
 _MOST_PLAIN_SWEEPS = 20_000
 #: A residual below this cannot be told from rounding.
 _ROUNDING = 1e-16
 #: The least share of its level that aggregation gives a state, in the first run and in the second. An answer that
 #: depends on this floor then fails to come back.
 _FLOOR, _SECOND_FLOOR = 1e-250, 1e-220
+#: The two runs may differ by this many times the tolerance, but the bound stays within the range below.
+_ALLOWANCE, _ALLOWED_RANGE = 1000, (1e-9, 1e-3)
+#: The shake is this many times the difference allowed, so that a well which keeps any of it stands out.
+_SHAKE = 1e6
 #: Probabilities are compared relative to their size, down to this.
 _SMALLEST_COMPARED = 1e-150
 
@@ -67,15 +72,21 @@ _Run = Callable[[list[Floats], float], LevelSolution]
 
 def _confirmed(chain: Blocks, run: _Run, rerun: _Run, start: list[Floats], tolerance: float) -> LevelSolution:
     """Run, shake the answer, and run again. If the two answers differ, go on to a smaller residual."""
-    required, allowed = _required_residual(chain, tolerance), float(np.clip(1000 * tolerance, 1e-9, 1e-3))
+    required, allowed = _required_residual(chain, tolerance), float(np.clip(_ALLOWANCE * tolerance, *_ALLOWED_RANGE))
+    if required <= _ROUNDING:
+        raise ConvergenceError(
+            f"the residual would have to be {required:.0e}, which is below rounding: the tolerance is too small, or "
+            'the rates downward too far apart; use method="elimination" if the chain is small enough'
+        )
     random, residuals = np.random.default_rng(0), np.zeros(0)
     while True:
         solution = run(start, required)
         residuals = np.append(residuals, solution.residuals)
         difference = _cut_imbalance(chain, solution.levels)
         if not chain.has_one_well:
-            # These factors have no mean. Milder ones would average out over a large well, and leave its mass alone.
-            shaken = [part / (1 - random.random(len(part))) for part in solution.levels]
+            # 1 / U has an infinite mean. Milder noise would average out over a large well, and leave its mass alone.
+            size = min(_SHAKE * allowed, 1)
+            shaken = [part * (1 + size / (1 - random.random(len(part)))) for part in solution.levels]
             other = rerun(shaken, required).vector
             difference = max(difference, np.max(np.abs(other - solution.vector) / (other + _SMALLEST_COMPARED)))
         if difference <= allowed:
@@ -102,10 +113,15 @@ def _cut_imbalance(chain: Blocks, levels: list[Floats]) -> float:
 def _gauss_seidel(chain: Blocks, start: list[Floats], required: float) -> LevelSolution:
     top, leaving, levels = len(chain.sizes) - 1, chain.leaving(), list(start)
     ups, downs = (once_each(_transposed, blocks) for blocks in (chain.up, chain.down))
-    solvers = [
-        splu(sparse.csc_array(sparse.diags_array(total) - chain.within[k].T)).solve if chain.within else None
-        for k, total in enumerate(leaving)
-    ]
+    try:
+        solvers = [
+            splu(sparse.csc_array(sparse.diags_array(total) - chain.within[k].T)).solve if chain.within else None
+            for k, total in enumerate(leaving)
+        ]
+    except RuntimeError:  # the matrix is singular
+        raise ConvergenceError(
+            'a level is left so seldom that no residual can show it; use method="elimination" or "aggregation"'
+        ) from None
     from_above = [down @ part for down, part in zip(downs, levels[1:], strict=True)] + [np.zeros(chain.sizes[top])]
     totals, residuals = np.concatenate(leaving), []
     for _ in progress(range(_MOST_PLAIN_SWEEPS), "sweeps"):
@@ -117,7 +133,7 @@ def _gauss_seidel(chain: Blocks, start: list[Floats], required: float) -> LevelS
         from_above[:top] = [down @ part for down, part in zip(downs, levels[1:], strict=True)]
         outflow = np.concatenate(levels) * totals
         residuals.append(imbalance(outflow + (np.concatenate(from_above) - used), outflow))
-        if residuals[-1] <= required and required > _ROUNDING:
+        if residuals[-1] <= required:
             return chain.solution(levels, residuals)
     raise _failure(residuals, required)
 
@@ -130,11 +146,12 @@ def _aggregation(chain: Blocks, floor: float, most_sweeps: int, start: list[Floa
         image = sweep(vector)
         step = np.log(image / vector)
         residuals.append(float(np.abs(step).max()))
-        if residuals[-1] <= required and required > _ROUNDING:
+        if residuals[-1] <= required:
             residuals[-1] = sweep.residual(image)
             if residuals[-1] <= required:
                 return chain.solution(sweep.weighted(image), residuals)
-        vector = mixer(image, step)
+        # Mixing assumes small steps. If they are still large after many sweeps, it is the mixing that holds them up.
+        vector = mixer(image, step, largest_step=1 if len(residuals) < _PATIENCE else 0.01)
     raise _failure(residuals, required)
 
 
@@ -155,7 +172,7 @@ class _Sweep:
             rise * up + fall * (down + stay)
             for rise, fall, up, down, stay in zip(self.rise, self.fall, self.rising, self.falling, staying, strict=True)
         ]
-        self.wide = [k for k, size in enumerate(chain.sizes) if size > 1]
+        self.several = [k for k, size in enumerate(chain.sizes) if size > 1]
 
     def _split(self, vector: Floats) -> list[Floats]:
         return [part / part.sum() for part in np.split(vector, self.cuts)]
@@ -175,7 +192,7 @@ class _Sweep:
 
     def __call__(self, vector: Floats) -> Floats:
         parts, from_above = self._split(vector), {}
-        for k in self.wide[::-1] + self.wide[1:]:
+        for k in self.several[::-1] + self.several[1:]:
             if k not in from_above:
                 from_above[k] = self._from_above(k, parts)
             balanced = self._balanced(k, parts, from_above[k])
@@ -185,7 +202,7 @@ class _Sweep:
 
     def residual(self, vector: Floats) -> float:
         parts = self._split(vector)
-        errors = [imbalance(self._balanced(k, parts, self._from_above(k, parts)), parts[k]) for k in self.wide]
+        errors = [imbalance(self._balanced(k, parts, self._from_above(k, parts)), parts[k]) for k in self.several]
         return float(np.max(errors, initial=0))
 
     def weighted(self, vector: Floats) -> list[Floats]:
@@ -214,9 +231,9 @@ class _Anderson:
         self.gram, self.count = np.zeros((depth, depth)), 0
         self.last: tuple[Floats, Floats] | None = None
 
-    def __call__(self, image: Floats, step: Floats) -> Floats:
+    def __call__(self, image: Floats, step: Floats, largest_step: float) -> Floats:
         last, self.last = self.last, (image, step)
-        if last is None or np.abs(step).max() > 1:  # too far out for a linear model
+        if last is None or np.abs(step).max() > largest_step:  # too far out for a linear model
             self.count = 0
             return image
         slot, kept = self.count % len(self.gram), min(self.count + 1, len(self.gram))

@@ -108,7 +108,7 @@ class _Level(Axis):
 
     def positions(self, name: str, labels: Labels) -> list[int]:
         if len(set(labels)) == len(labels):
-            self.order_for(name, self._shared.setdefault(frozenset(labels), labels))
+            self.register(name, self._shared.setdefault(frozenset(labels), labels))
         return super().positions(name, labels)
 
 

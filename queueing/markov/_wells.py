@@ -7,6 +7,7 @@ tiny flows in and out, which underflow can wipe out and which a residual does no
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -19,14 +20,15 @@ SAFE = 1e-280
 _MOST_STEPS = 1e13
 
 
-def steps_to_reach(rates: Rates, totals: Floats, target: int) -> float:
-    """The mean number of steps until the chain reaches a state, from the worst start; inf if floats cannot tell.
+def steps_to_reach(rates: Rates, totals: Floats, targets: ArrayLike) -> float:
+    """The mean number of steps until the chain reaches a target, from the worst start; inf if floats cannot tell.
 
     A step from state i leads to j with chance P[i, j] = rates[i, j] / totals[i], and `rates` has an empty diagonal;
-    what a row lacks of 1 is the chance of staying. The means h solve h = 1 + P h away from the target. Any positive
+    what a row lacks of 1 is the chance of staying. The means h solve h = 1 + P h away from the targets. Any positive
     h with h − P h ≥ 1/2 is at least half the true one, so the answer can be checked.
     """
-    others = np.flatnonzero(np.arange(rates.shape[0]) != target)
+    others = np.setdiff1d(np.arange(rates.shape[0]), targets)
+    # The equations, times totals[i]. The rate of leaving is summed afresh, since totals − staying could cancel.
     leaving, totals = np.asarray(rates.sum(axis=1))[others], totals[others]
     between = rates[others][:, others]
     try:
@@ -44,13 +46,14 @@ def steps_to_reach(rates: Rates, totals: Floats, target: int) -> float:
 def underflow_is_harmless(rates: Rates, vector: Floats) -> bool:
     """Whether a stationary vector that was found without subtraction is right in spite of any underflow.
 
-    It is if every state has a flow far above what underflow can lose. It also is if the chain has one well: when
-    every state soon leads to the likeliest, a lost flow of 1e-307 is too small to fill any other region.
+    It is if every state has a flow far above what underflow can lose. It also is if the chain has one well, so that
+    every state leads to the busiest within 1e13 jumps. A lost flow of 1e-307 can then fill no region to more than
+    1e-294 of all jumps, which is negligible as long as the states' total rates are not wildly different.
     """
     if not np.isfinite(vector).all():
         return False
     totals = np.asarray(rates.sum(axis=1))
     if vector.min() > SAFE and (vector * totals).min() > SAFE * max(totals.max(), 1):
         return True
-    is_moderate = totals.min() > 1e-100 and totals.max() < 1e100 * min(totals.min(), 1)
-    return bool(is_moderate and steps_to_reach(rates, totals, int(np.argmax(vector * totals))) < np.inf)
+    rates_are_moderate = totals.min() > 1e-100 and totals.max() < 1e100 * min(totals.min(), 1)
+    return bool(rates_are_moderate and steps_to_reach(rates, totals, int(np.argmax(vector * totals))) < np.inf)

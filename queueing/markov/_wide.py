@@ -1,4 +1,4 @@
-"""Non-negative numbers with a float's digits and no limit to their range.
+"""Non-negative numbers with a float's digits and a range of about 1e±160,000,000.
 
 A chain can have two likely regions with a valley of probability 1e-400 between them. In floats the valley rounds to
 0, and so does whatever is computed from it. Here every number keeps its own exponent, as a separate integer.
@@ -50,13 +50,14 @@ class Wide:
         return Wide.of(self._in_units_of(largest).sum(), largest)
 
     def shares(self) -> Floats:
-        """The numbers over their sum, as floats. Only here may a tiny one round to 0."""
+        """The numbers over their sum, as floats, in which a tiny one rounds to 0."""
         values = self._in_units_of(self.exponents.max())
         return np.asarray(values / values.sum())
 
     def running_products(self) -> "Wide":
         """The products of the first 1, 2, 3, ... numbers."""
-        # Take a power of 2 out of each fraction, so that every running product stays near 1.
+        # Take a power of 2 out of each fraction, so that every running product stays near 1. The fractions
+        # 0.5, 0.5, 0.5 become 1, 1, 1, and 2^-1, 2^-2 and 2^-3 go to the exponents of their products.
         taken_so_far = np.round(np.cumsum(np.log2(np.where(self.fractions > 0, self.fractions, 1)))).astype(np.int32)
         products = np.cumprod(np.ldexp(self.fractions, -np.diff(taken_so_far, prepend=np.int32(0))), dtype=np.float64)
         exponents = np.cumsum(self.exponents, dtype=np.int64) + taken_so_far

@@ -1,7 +1,6 @@
 """Check a network's arguments, one by one. Each function returns the plain values that the model stores."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,7 +9,7 @@ from queueing._labels import is_series
 from queueing._types import Array, Number
 from queueing.distributions import _duration, _is_duration
 from queueing.errors import ModelError
-from queueing.networks._names import Reader, depth
+from queueing.networks._names import Names, Position, Reader, depth
 
 T = TypeVar("T")
 _positive = partial(_checks.number, positive=True)
@@ -21,6 +20,7 @@ def read_time(name: str, value: Any) -> Number:
 
 
 def read_routing(reader: Reader, value: Any) -> Array:
+    """[station][station] for every class, [class][station][station], or [class][station][class][station]."""
     classes, stations = reader.classes, reader.stations
     axes = {3: [classes, stations, stations], 4: [classes, stations] * 2}.get(depth(value), [stations, stations])
     table = reader.array("routing", value, axes, missing=0)
@@ -44,15 +44,32 @@ def _of_shape(name: str, table: Array, reader: Reader, shapes: list[tuple[int, .
     return table
 
 
-def read_routes(reader: Reader, value: Any) -> tuple[Any, ...]:
-    """One route, or one for each class. This must come after every argument that can name the stations."""
-    names = reader.names
-    read = partial(_checks.each, check=lambda name, station: names.key(names.find(name, station)))
-    if len(reader.shape) == 2:
-        return _checks.matching("routes", value, read, len(names.classes), "class", names.classes)
-    if any(_checks.is_listing(entry) and not names.is_name(entry) for entry in _checks.items("routes", value)):
+def read_routes(names: Names, value: Any) -> tuple[Any, list[list[int]]]:
+    """The routes as the model shows them, and each class's route as positions."""
+
+    def entries(name: str, route: Any) -> tuple[tuple[str, object], ...]:
+        return _checks.each(name, route, lambda entry, station: (entry, station))
+
+    if len(names.shape) == 2:
+        routes = _checks.matching("routes", value, entries, len(names.classes), "class", names.classes)
+    elif any(_checks.is_listing(entry) and not names.is_name(entry) for entry in _checks.items("routes", value)):
         raise ModelError("routes has a list for each class; the service must then have a row for each class")
-    return read("routes", value)
+    else:
+        routes = (entries("routes", value),)
+    found = iter(names.find_all([entry for route in routes for entry in route]))
+    positions = [[next(found) for _ in route] for route in routes]
+    shown = tuple(
+        tuple(_as_stored(names, key, i) for (_, key), i in zip(route, places, strict=True))
+        for route, places in zip(routes, positions, strict=True)
+    )
+    return shown if len(names.shape) == 2 else shown[0], positions
+
+
+def _as_stored(names: Names, key: object, position: int) -> Hashable:
+    """A name stays a name, so that it means the same station in a variation of the model with more stations."""
+    if names.is_name(key) and names.stations[position] == key:
+        return names.stations[position]
+    return Position(position) if names.station_orders else position
 
 
 def read_servers(reader: Reader, value: Any) -> tuple[float, ...]:
@@ -72,35 +89,38 @@ def _per_station(reader: Reader, name: str, value: Any, check: Callable[[str, An
     return _checks.matching(name, plain, check, size, "station", reader.names.stations)
 
 
-def read_speeds(reader: Reader, value: Any, servers: tuple[float, ...]) -> dict[Any, tuple[Number, ...]]:
-    """This too must come after every argument that can name the stations."""
+def read_speeds(names: Names, value: Any, servers: tuple[float, ...]) -> tuple[dict[Any, Any], dict[int, Any]]:
+    """The lists of speeds as the model shows them, and by position."""
     if not (isinstance(value, Mapping | None) or is_series(value)):
         raise _checks.refusal("speeds", value, "a dict from a station to its list of speeds")
-    names, speeds = reader.names, {}
-    for key, listed in () if value is None else value.items():
-        i = names.find("a key of speeds", key)
+    given = [] if value is None else list(value.items())
+    shown, by_position = {}, {}
+    for (key, listed), i in zip(given, names.find_all([("a key of speeds", key) for key, _ in given]), strict=True):
         if servers[i] != 1:
             raise ModelError(f"{names.station(i)} has speeds and {servers[i]} servers; give one or the other")
-        if names.key(i) in speeds:
+        if i in by_position:
             raise ModelError(f"speeds has {names.station(i)} twice; give it once")
-        speeds[names.key(i)] = _checks.each(_checks.entry_name("speeds", i, names.stations), listed, _positive)
-    return speeds
+        speeds = _checks.each(_checks.entry_name("speeds", i, names.stations), listed, _positive)
+        shown[_as_stored(names, key, i)] = by_position[i] = speeds
+    return shown, by_position
 
 
 def read_customers(reader: Reader, value: Any) -> int | tuple[int, ...]:
-    classes = math.prod(reader.shape[:-1])
+    classes = reader.size(reader.classes)
     if classes == 1 and not _checks.is_listing(value):
         return _checks.count("customers", value)
     plain = _per_class(reader, "customers", value)
     return _checks.matching("customers", plain, _checks.count, classes, "class", reader.names.classes)
 
 
-def read_arrival_rates(reader: Reader, value: Any, *, by_station: bool) -> Array:
-    if by_station:
-        rates = reader.array("arrival_rates", value, reader.axes, missing=0)
-        if rates.shape != reader.shape:
-            raise ModelError(f"arrival_rates has shape {rates.shape}; with routing it must have shape {reader.shape}")
-        return rates
+def read_arrivals_by_station(reader: Reader, value: Any) -> Array:
+    rates = reader.array("arrival_rates", value, reader.axes, missing=0)
+    if rates.shape != reader.shape:
+        raise ModelError(f"arrival_rates has shape {rates.shape}; with routing it must have shape {reader.shape}")
+    return rates
+
+
+def read_arrivals_by_class(reader: Reader, value: Any) -> Array:
     rates = _checks.array("arrival_rates", _per_class(reader, "arrival_rates", value), labels=[reader.names.classes])
     classes = reader.size(reader.classes)
     if rates.ndim > 1 or rates.size != classes:
@@ -112,7 +132,8 @@ def _per_class(reader: Reader, name: str, value: Any) -> Any:
     if len(reader.shape) == 2:
         return reader.plain(name, value, [reader.classes], missing=0)
     if isinstance(value, Mapping):
-        raise _checks.refusal(name, value, "one number, since there is one class; only routing takes rates by station")
+        hint = "; to give rates by station, give routing" if name == "arrival_rates" else ""
+        raise _checks.refusal(name, value, f"one number, since there is one class{hint}")
     return value
 
 

@@ -10,7 +10,7 @@ from scipy.special import gammaln
 
 from queueing import _checks
 from queueing._arithmetic import Arithmetic, wide_decimals
-from queueing._labels import Axis, Labels, Orders, align, names_in
+from queueing._labels import Axis, Labels, Orders, align, crossed, names_in
 from queueing._progress import progress
 from queueing._results import Result, StaysFrozen, assign
 from queueing._tables import Rows, make_table
@@ -93,7 +93,7 @@ class LossNetwork(StaysFrozen):
     _labels: tuple[Orders, Orders] = field(default=((), ()), repr=False)
 
     def __post_init__(self) -> None:
-        by_route, by_link = Axis("route", self._labels[0]), Axis("link", self._labels[1])
+        by_route, by_link = crossed(Axis("route", self._labels[0]), Axis("link", self._labels[1]))
         given = _as_list(align("capacities", self.capacities, by_link))
         capacities = _checks.each("capacities", given, _circuits, by_link.first)
         links = len(capacities)

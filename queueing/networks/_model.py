@@ -1,6 +1,7 @@
 """The product-form network: its arguments, checked."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ from queueing.distributions import _Duration
 from queueing.errors import ModelError
 from queueing.networks import _arguments
 from queueing.networks._layout import Layout, Speeds
-from queueing.networks._names import Names, Reader
+from queueing.networks._names import Names, Position, Reader
 from queueing.networks._result import NetworkResult, solve_layout
 from queueing.networks._traffic import Place, Traffic, group_chains, solve_traffic
 
@@ -87,15 +88,15 @@ class Network:
     customers: Any = None
     arrival_rates: Any = None
     arrival_speeds: Any = None
-    _labels: Names = field(default=Names())
+    _labels: Names = field(default=Names())  # a field, so that dataclasses.replace hands it on
 
     def __post_init__(self) -> None:
         self._read_arguments()
-        assign(self, _layout=self._reduce())
+        assign(self, _layout=self._build_layout())
 
     def _read_arguments(self) -> None:
         """Replace each argument by its checked, unlabelled value. The first that has labels sets the order."""
-        reader, name = Reader(self._labels), self._one_of("service_rates", "service_times")
+        reader, name = Reader(Names(*self._labels)), self._one_of("service_rates", "service_times")
         check = _arguments.read_time if name == "service_times" else _checks.number
         assign(self, **{name: reader.service(name, getattr(self, name), check)})
         if not self._has_demands_only():
@@ -105,25 +106,32 @@ class Network:
         if self.arrival_speeds is not None and self.arrival_rates is None:
             raise ModelError("arrival_speeds is given without arrival_rates; it needs an open class")
 
-        def read(name: str, function: Any, **options: Any) -> None:
+        def read(name: str, function: Callable[[Reader, Any], Any]) -> None:
             if (value := getattr(self, name)) is not None:
-                assign(self, **{name: function(reader, value, **options)})
+                assign(self, **{name: function(reader, value)})
 
         read("routing", _arguments.read_routing)
         read("visits", _arguments.read_visits)
-        if self.routes is not None and len(reader.shape) == 2:
+        if self.routes is not None and len(reader.shape) == 2:  # by class now; their stations are looked up last
             assign(self, routes=reader.plain("routes", self.routes, [reader.classes]))
         assign(self, servers=_arguments.read_servers(reader, self.servers))
         assign(self, discipline=_arguments.read_discipline(reader, self.discipline))
         read("customers", _arguments.read_customers)
-        read("arrival_rates", _arguments.read_arrival_rates, by_station=self.routing is not None)
+        read(
+            "arrival_rates",
+            _arguments.read_arrivals_by_class if self.routing is None else _arguments.read_arrivals_by_station,
+        )
         if self.arrival_speeds is not None:
             assign(self, arrival_speeds=_arguments.read_arrival_speeds(self.arrival_speeds))
-        read("routes", _arguments.read_routes)
-        assign(self, speeds=_arguments.read_speeds(reader, self.speeds, self.servers), _labels=reader.names)
+
+        names = reader.names  # every argument that can name the stations has now been read
+        routes, by_position = (None, None) if self.routes is None else _arguments.read_routes(names, self.routes)
+        assign(self, routes=routes, _routes=by_position, _labels=names)
+        speeds, speeds_by_position = _arguments.read_speeds(names, self.speeds, self.servers)
+        assign(self, speeds=speeds, _speeds=speeds_by_position)
 
     @wide_decimals()
-    def _reduce(self) -> Layout:
+    def _build_layout(self) -> Layout:
         """Solve the traffic equations, which finds the last faults that the arguments can have."""
         name, names = self._one_of("service_rates", "service_times"), self._labels
         service = getattr(self, name)
@@ -172,7 +180,7 @@ class Network:
         reader = Reader(Names())
         stations[name] = reader.service(name, stations.get(name), _arguments.read_time)
         names = reader.names
-        cycle = [names.key(i) for i in range(len(names.stations))]
+        cycle = [Position(i) for i in range(len(names.stations))]
         routes = [cycle] * len(names.classes) if len(names.shape) == 2 else cycle
         return cls(routes=routes, customers=customers, _labels=names, **stations)
 
@@ -222,11 +230,12 @@ class Network:
 
     def _routes_by_position(self) -> list[list[int]]:
         """Each class's route."""
-        routes = self.routes if len(self._labels.shape) == 2 else [self.routes]
-        return [[self._labels.find("routes", station) for station in route] for route in routes]
+        routes: list[list[int]] = vars(self)["_routes"]
+        return routes
 
     def _speeds_by_position(self) -> dict[int, tuple[Number, ...]]:
-        return {self._labels.find("speeds", station): listed for station, listed in self.speeds.items()}
+        speeds: dict[int, tuple[Number, ...]] = vars(self)["_speeds"]
+        return speeds
 
     def _moves(self, served: Array) -> dict[Place, dict[Place, Number]]:
         """The routing's entries that are not 0, by row. A row counts if it has a service or is led to."""

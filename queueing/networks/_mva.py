@@ -12,6 +12,8 @@ from queueing.networks._layout import Solution, Station, speed
 
 _ACCURACY = 1e-10
 _TOLERANCE = 1e-13
+_ROUNDING = 1e-15
+_LARGEST_ERROR = 1e-8
 _MOST_ITERATIONS = 1_000_000
 _LEVEL_COST = 5000  # the fixed cost of one step in the population, in multiplications
 
@@ -100,6 +102,11 @@ def solve_by_schweitzer(numbers: Arithmetic, stations: list[Station], population
         throughputs = counts / residence.sum(axis=0)
         previous, means = means, throughputs * residence
         residual = float(np.max(np.abs(means - previous) / np.maximum(means, 1e-300)))
-        if residual <= _TOLERANCE:
+        # Between two long queues, a step moves only about one part in the shorter one's length of what is amiss.
+        second_longest = np.sort(np.append(0, (queues * means).sum(axis=1)))[-2]
+        if residual <= _ROUNDING or (residual <= _TOLERANCE and residual * second_longest <= _LARGEST_ERROR):
             return Solution(numbers.lift_all(throughputs), numbers.lift_all(means), {}, None, iterations, residual)
-    raise ConvergenceError(f"the residual is {residual:.1e} after {iterations} iterations; it must be {_TOLERANCE}")
+    raise ConvergenceError(
+        f"the residual is {residual:.1e} after {iterations} iterations; "
+        f"it must be {_TOLERANCE}, and less where two queues are very long"
+    )

@@ -1,28 +1,31 @@
 """The names of a network's stations and classes, and its arguments as plain arrays in their order."""
 
-from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+import inspect
+import warnings
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from queueing import _checks
-from queueing._labels import Axis, Labels, Orders, align, is_series, is_table, listed, names_in
+from queueing._labels import Axis, Labels, Orders, align, are_positions, crossed, is_series, is_table, listed, names_in
 from queueing._tables import Rows
 from queueing._types import Array
 from queueing.errors import ModelError
 
 
-@dataclass(frozen=True)
-class Names:
+class Position(int):
+    """A station's place in the order, which is never taken for a name."""
+
+
+class Names(NamedTuple):
     """What a network's classes and stations are called. Without labels they are called 0, 1, 2, ..."""
 
     shape: tuple[int, ...] = ()  #: of the service: [station], or [class][station]
     class_orders: Orders = ()
     station_orders: Orders = ()
-    #: Whether the stations were named by the keys of a dict. If those are numbers, a number is then a name.
-    from_dict: bool = False
+    from_dict: bool = False  #: whether the stations were named by the keys of a dict
 
     @property
     def classes(self) -> Labels:
@@ -35,7 +38,7 @@ class Names:
     @property
     def axes(self) -> list[Labels]:
         """The labels of an array that is shaped like the service."""
-        return [self.classes, self.stations][-len(self.shape) :]
+        return [self.classes, self.stations] if len(self.shape) == 2 else [self.stations]
 
     def station(self, i: int) -> str:
         return f"station {self.stations[i]!r}"
@@ -52,37 +55,61 @@ class Names:
         return Rows.of(dict(zip(["class", "station"][-len(self.shape) :], self.axes, strict=True)))
 
     def is_name(self, key: object) -> bool:
-        """Whether this stands for the station that has it as its label. If not, it can only be a position."""
-        if not self.station_orders or not isinstance(key, Hashable) or isinstance(key, bool):
-            return False
-        stations = self.stations
-        if isinstance(key, Real) and not self.from_dict and not set(stations).isdisjoint(range(len(stations))):
-            return False  # a number in a pandas index does not displace the position with that number
-        return stations.count(key) == 1
+        """Whether exactly one station has this label."""
+        is_label = isinstance(key, Hashable) and not isinstance(key, bool | Position)
+        return bool(self.station_orders) and is_label and self.stations.count(key) == 1
 
     def find(self, name: str, key: object) -> int:
         """The position of a station that is given by its name or its position."""
-        if self.is_name(key):
+        [position] = self.find_all([(name, key)])
+        return position
+
+    def find_all(self, keys: Sequence[tuple[str, object]]) -> list[int]:
+        """The positions of the stations in one argument. Each key comes with what an error should call it.
+
+        Numbers can be read in two ways. With stations that are labelled 1, 2, 3:
+
+            the labels came from   keys      are read as
+            a dict                 1, 2      names; 0 would be refused
+            pandas                 1, 2, 3   names, since 3 is no position
+            pandas                 0, 1      positions, since 0 is no name
+            pandas                 1, 2      positions, with a warning, since they could be either
+        """
+        numbers: list[object] = [key for _, key in keys if isinstance(key, Real) and not isinstance(key, Position)]
+        numbers_are_names = self.from_dict and any(isinstance(label, Real) for label in self.stations)
+        if not numbers_are_names and numbers and all(map(self.is_name, numbers)):
+            numbers_are_names = any(key not in range(self.shape[-1]) for key in numbers)
+            if not numbers_are_names and any(self.stations.index(key) != key for key in numbers):
+                _warn(
+                    f"{keys[0][0]}: the stations' labels are numbers too, but {listed(numbers)} is read as a position, "
+                    "from 0; to go by label, give the service as a dict, with .to_dict()"
+                )
+        return [self._find(name, key, numbers_are_names) for name, key in keys]
+
+    def _find(self, name: str, key: object, numbers_are_names: bool) -> int:
+        is_position = isinstance(key, Position) or (isinstance(key, Real) and not numbers_are_names)
+        if not is_position and self.is_name(key):
             return self.stations.index(key)
-        is_position = isinstance(key, Real) and key in range(self.shape[-1]) and not self._numbers_are_names
-        if self.station_orders and not is_position:
+        if self.station_orders and not (is_position and key in range(self.shape[-1])):
             raise _checks.refusal(name, key, f"a station of service_rates or service_times: {listed(self.stations)}")
         return _checks.index(name, key, self.shape[-1], "station")
 
-    def key(self, i: int) -> Hashable:
-        """How a model stores station i in `routes` and `speeds`, so that `find` gives i back."""
-        return self.stations[i] if self._numbers_are_names else i
 
-    @property
-    def _numbers_are_names(self) -> bool:
-        return self.from_dict and any(isinstance(label, Real) for label in self.stations)
+def _warn(message: str) -> None:
+    """Point at the first line outside the package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(("queueing", "dataclasses")):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 class Reader:
     """Turns one network's dicts, Series and DataFrames into lists, in the order of the first that has labels."""
 
     def __init__(self, inherited: Names) -> None:
-        self.classes, self.stations = Axis("class", inherited.class_orders), Axis("station", inherited.station_orders)
+        self.classes, self.stations = crossed(
+            Axis("class", inherited.class_orders), Axis("station", inherited.station_orders)
+        )
         self.shape, self._from_dict = inherited.shape, inherited.from_dict
 
     @property
@@ -92,7 +119,7 @@ class Reader:
     @property
     def axes(self) -> list[Axis]:
         """Those of an argument that is shaped like the service."""
-        return [self.classes, self.stations][-len(self.shape) :]
+        return [self.classes, self.stations] if len(self.shape) == 2 else [self.stations]
 
     def size(self, axis: Axis) -> int:
         return len(self.names.stations if axis is self.stations else self.names.classes)
@@ -103,8 +130,7 @@ class Reader:
         orders = {}
         for axis in axes:
             if keys := _keys(value, axes, axis):
-                self._from_dict |= axis is self.stations and not axis.orders
-                orders[axis] = axis.order_for(name, keys)
+                orders[axis] = self._register(name, keys, axis)
         plain = align(name, _spelt_out(value, axes, orders, lambda _: 0), *axes)
         service = _checks.array(name, plain, check, [axis.first for axis in axes])
         if service.ndim not in (1, 2):
@@ -113,7 +139,7 @@ class Reader:
         return service
 
     def plain(self, name: str, value: Any, axes: list[Axis], missing: object = None) -> Any:
-        """Any later argument. If `missing` is given, a dict may leave out the entries that have this value."""
+        """Any later argument. A dict may leave out entries that have the value `missing`, unless that is None."""
         orders = {}
         for axis in dict.fromkeys(axes):
             if keys := _keys(value, axes, axis):
@@ -134,19 +160,37 @@ class Reader:
         """All the names along an axis, of which a dict's keys may be only some."""
         size, mine = self.size(axis), set(keys)
         known = [order for order in axis.orders if len(order) == size]
-        for order in [*known, tuple(range(size))]:  # as a last resort, keys may be positions
+        # Keys may be positions, unless they could be confused with labels.
+        has_numbers = any(isinstance(label, Real) for order in known for label in order)
+        for order in known if has_numbers else [*known, tuple(range(size))]:
             if mine <= set(order) and (may_omit or len(keys) == size):
                 return order
+        if known and not (are_positions(known[0]) and mine.isdisjoint(known[0])):
+            raise self._unknown_keys(name, keys, axis, known[0], may_omit=may_omit)
         if len(keys) != size:
-            if known:
-                wanted = tuple(label for label in known[0] if label in mine or not may_omit)
-                raise axis.mismatch(name, keys, wanted, f"the model's {listed(known[0])}")
             raise ModelError(
                 f"{name} has the keys {listed(keys)}, and no earlier argument names every {axis.noun}; "
                 f"give all {size}, or give the service as a dict"
             )
+        return self._register(name, keys, axis)
+
+    def _register(self, name: str, keys: Labels, axis: Axis) -> Labels:
+        """A dict means its names, so unlike a Series it never goes by position beside other names."""
+        known = axis.first
+        if len(known) == len(keys) and not are_positions(known) and all(set(keys) != set(o) for o in axis.orders):
+            raise self._unknown_keys(name, keys, axis, known, may_omit=False)
         self._from_dict |= axis is self.stations and not axis.orders
-        return axis.order_for(name, keys)
+        return axis.register(name, keys)
+
+    def _unknown_keys(self, name: str, keys: Labels, axis: Axis, known: Labels, *, may_omit: bool) -> ModelError:
+        extra, lacking = [key for key in keys if key not in known], [label for label in known if label not in keys]
+        if len(extra) == len(keys):
+            axis.require_right_way_round(name, keys)
+        faults = [f"has {listed(extra)}"] if extra else []
+        if lacking and not may_omit:
+            faults.append(f"lacks {listed(lacking)}")
+        hint = "; what a row lacks of 1 leaves the network" if name == "routing" else ""
+        return ModelError(f"{name} {' and '.join(faults)}; each {axis.noun} must be one of {listed(known)}{hint}")
 
 
 def depth(value: Any) -> int:

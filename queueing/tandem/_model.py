@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from queueing import _checks
-from queueing._labels import Axis, Orders, align
+from queueing._labels import Axis, Orders, align, is_series
 from queueing._progress import progress
 from queueing._results import Result, assign
 from queueing._tables import Rows
@@ -65,7 +65,8 @@ class TandemQueue:
 
     def __post_init__(self) -> None:
         assign(self, arrival_rate=_checks.real("arrival_rate", self.arrival_rate))
-        nodes = Axis("node", self._labels)
+        # No other argument depends on the old order, so a new Series may set a new one.
+        nodes = Axis("node", () if is_series(self.service_rates) else self._labels)
         rates = align("service_rates", self.service_rates, nodes)
         names = nodes.first
         assign(self, service_rates=_checks.each("service_rates", rates, _checks.real, names), _labels=nodes.orders)

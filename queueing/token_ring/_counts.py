@@ -9,7 +9,7 @@ from scipy.special import betainc, gammaln, pdtrc, xlogy
 from queueing._types import Floats
 from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType, _Duration
 from queueing.distributions._scipy import SciPyDuration
-from queueing.errors import ConvergenceError
+from queueing.errors import ConvergenceError, ModelError
 from queueing.markov._elimination import time_before_exit
 
 NEGLIGIBLE = 1e-20
@@ -50,10 +50,11 @@ def count_arrivals(duration: _Duration, rate: float, most: int) -> Counts:
         counts = _phase_type(duration, rate, most)
     elif isinstance(duration, Deterministic):
         counts = _mixture(np.array([rate * duration.mean]), np.ones(1), most)
-    else:
-        assert isinstance(duration, SciPyDuration)
+    elif isinstance(duration, SciPyDuration):
         times, weights = duration.weighted_times(_cuts(rate, most))
         counts = _mixture(rate * times, weights, most)
+    else:
+        raise ModelError("a duration has only moments and a sampler; give it a _pdf or a _pmf, or use simulate()")
     tails, total = counts.tails, counts.chances.sum() + counts.beyond
     _require_nothing_lost(counts, rate * duration.mean)
     last = min(int(np.count_nonzero(tails > counts.negligible)), most)

@@ -133,6 +133,19 @@ AWKWARD = {
     "infinite at both ends": (own(_pdf=lambda _, x: 1 / np.pi / np.sqrt(x * (1 - x)))(a=0, b=1), 0.5, 0.375),
     "narrow peak": (own(_pdf=lambda _, x: (np.exp(-x) + stats.norm.pdf(x, 1000, 0.5)) / 2)(a=0), 500.5, 500_001.125),
     "rare and huge": (own(_pdf=lambda _, x: np.exp(-x) + 1e-21 * np.exp(-x / 1e9))(a=0), 1.001, 2_000_002),
+    "written with math": (own(_pdf=lambda _, x: 2 * x * math.exp(-x * x))(a=0), math.sqrt(math.pi) / 2, 1),
+    "discrete, with math": (own(_pmf=lambda _, k: math.exp(-3) * 3.0**k / math.gamma(k + 1))(a=0), 3, 12),
+    "only a survival function": (own(_sf=lambda _, x: (1 + x) ** -3.0)(a=0), 0.5, 1),
+    "only quantiles": (own(_ppf=lambda _, q: -np.log1p(-q))(a=0), 1, 2),
+    "only a logarithm": (own(_logpdf=lambda _, x: -x)(a=0), 1, 2),
+    "a borrowed name": (own(_pdf=lambda _, x: x * np.exp(-x))(a=0, name="expon"), 2, 6),
+    "a far atom": (
+        own(_pmf=lambda _, k: (k == 1) * (1 - 5e-9) + (k == 10**6) * 5e-9)(a=0),
+        1.004999995,
+        5000.999999995,
+    ),
+    "overflowing formulas": (stats.recipinvgauss(0.001), 1001, 1002 + 1001**2),
+    "a faint tail": (stats.alpha(40), math.inf, math.inf),
     "gamma 0.03": (stats.gamma(0.03), *gamma_moments(0.03)),
     "gamma 0.001": (stats.gamma(0.001), *gamma_moments(0.001)),
     "gamma 1e6": (stats.gamma(1e6), *gamma_moments(1e6)),
@@ -155,6 +168,29 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_laws(name):
     assert_moments(*AWKWARD[name])
+
+
+def test_a_moderate_tail_from_a_cdf_alone():
+    law = own(_cdf=lambda _, x: 1 - (1 + x) ** -4.0)(a=0)
+    assert MG1(arrival_rate=0.1, service=law).solve().mean_waiting_time == close(1 / 58, 1e-8)
+
+
+def test_a_law_with_only_a_sampler_and_moments():
+    def draw(_, size=None, random_state=None):
+        return random_state.exponential(size=size)
+
+    law = own(_rvs=draw, _stats=lambda _: (1, 1, None, None))(a=0)(scale=2)
+    station = MG1(arrival_rate=0.25, service=law)
+    assert station.solve().mean_waiting_time == 2
+    assert covers(simulate(station).utilization, 0.5)
+    with pytest.raises(ModelError, match="use simulate"):
+        ring(0.1, law).solve()
+
+
+@newer
+def test_the_lightest_part_of_a_mixture_counts():
+    law = stats.Mixture([stats.Uniform(a=0, b=1), stats.exp(stats.Normal(mu=25, sigma=0.001))], weights=[1, 1e-15])
+    assert_moments(law, 0.5 + 1e-15 * math.exp(25 + 5e-7), 1 / 3 + 1e-15 * math.exp(50 + 2e-6))
 
 
 def test_a_law_with_only_a_density_is_sampled_by_inversion():
@@ -192,6 +228,11 @@ def test_the_newer_distributions(make, mean, second):
         (stats.rv_discrete(values=([1, 2], [0.5, 0.499995])), "add up to 0.999995;"),
         (own(_cdf=lambda _, x: 1 - (1 + x) ** -2.5)(a=0), "variance of service cannot be integrated"),
         (own(_pdf=lambda _, x: np.exp(-x))(), "a=0"),
+        (own(_pdf=lambda _, x: (1 - 5e-9) * np.exp(-x) + 5e-9 * stats.norm.pdf(x, 1e6, 1))(a=0), "0.999999995;"),
+        (own(_pdf=lambda _, x: 1.0009 * np.exp(-x), _stats=lambda _: (1.0008, 1.0017, None, None))(a=0), "1.0009;"),
+        (own(_pmf=lambda _, k: k % 2 * k**-3.0 / (0.875 * special.zeta(3)))(a=1), "cannot be integrated"),
+        (own(_cdf=lambda _, x: 1 - (1 - 1e-8) * np.exp(-x) - 1e-8 * (1 + x) ** -1.9)(a=0), "cannot be integrated"),
+        (own()(a=0), "no density"),
         (stats.uniform(-1, 3), "loc="),
         (stats.gamma, "not frozen"),
         (stats.gamma(-1), "invalid parameters"),

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from queueing import ConvergenceError, ModelError, Network
 from queueing.markov import BlockTridiagonal, SkipFreeChain, g_matrix, stationary_distribution, transient_distribution
+from queueing.networks import _mva
 from tests.markov.test_skip_free import by_paths
 from tests.markov.test_stationary import generator
 from tests.oracles import close
@@ -139,6 +140,41 @@ def test_phases_that_seldom_change(slow):
         SkipFreeChain(blocks=slowly_switching(slow, [0.2, 0.6])).solve()
     with pytest.raises(ConvergenceError, match="drifts upward"):
         g_matrix(slowly_switching(slow, [0.6, 0.2]))
+
+
+def test_a_further_class_of_phases_does_not_hide_the_slow_ones():
+    blocks = np.zeros((3, 3, 3))
+    blocks[:, :2, :2], blocks[:, 2, 2] = slowly_switching(1e-15, [0.4, 0.6]), [0.7, 0, 0.3]
+    with pytest.raises(ConvergenceError, match="solve each class alone"):
+        g_matrix(blocks)
+
+
+def test_a_long_climb_keeps_nine_digits():
+    down = np.array([[0.898 - 2e-8, 0.002, 2e-8], [0, 0.9, 0], [0, 0, 0.4 - 1e-7]])
+    stay, up = np.zeros((3, 3)), np.array([[0.1, 0, 0], [2e-6, 0.1 - 2e-6, 0], [0, 0, 0.6]])
+    stay[2, 0] = 1e-7
+    found = SkipFreeChain(blocks=[down, stay, up], boundary=[down + stay, up]).solve().moment(1)
+    assert found == close(499.5565740, 2e-9)  # by logarithmic reduction in 80 digits
+
+
+def test_an_ordinary_chain_that_converges_slowly_is_confirmed():
+    same, within = np.eye(100), line([0.5] * 99, [1] * 99)
+    found = BlockTridiagonal(up=[same] * 10, down=[2 * same] * 10, within=[within] * 11).solve("aggregation")
+    assert found.vector == close(np.kron(exact_product([1] * 10, [2] * 10), exact_product([1] * 99, [2] * 99)), 1e-9)
+
+
+def test_a_level_that_is_hardly_ever_left():
+    chain = BlockTridiagonal(up=[1e-16 * np.eye(2)], down=[np.eye(2)], within=[[[0, 1], [1, 0]]] * 2)
+    assert chain.solve().vector == close([0.5, 0.5, 5e-17, 5e-17], 1e-14)
+    with pytest.raises(ConvergenceError, match="elimination"):
+        chain.solve("gauss-seidel")
+
+
+def test_schweitzer_does_not_stop_on_a_small_step(monkeypatch):
+    monkeypatch.setattr(_mva, "_MOST_ITERATIONS", 1000)
+    assert Network(service_times=[1, 1], customers=10**14).solve("schweitzer").mean_customers[0] == 5e13
+    with pytest.raises(ConvergenceError, match="two queues"):
+        Network(service_times=[1, 1 + 1e-14], customers=10**14).solve("schweitzer")
 
 
 @pytest.mark.parametrize("method", ["auto", "substitution", "newton"])
