@@ -28,7 +28,7 @@ _ROUNDING = 1e-16
 #: depends on this floor then fails to come back.
 _FLOOR, _SECOND_FLOOR = 1e-250, 1e-220
 #: The two runs may differ by this many times the tolerance, but the bound stays within the range below.
-_ALLOWANCE, _ALLOWED_RANGE = 1000, (1e-9, 1e-3)
+_ALLOWANCE, _ALLOWED_RANGE = 1000, (1e-9, 1e-6)
 #: The shake is this many times the difference allowed, so that a well which keeps any of it stands out.
 _SHAKE = 1e6
 #: Probabilities are compared relative to their size, down to this.
