@@ -105,6 +105,10 @@ def test_utilization_divides_by_the_highest_speed_with_symbols_too():
 def test_arrival_speeds_near_saturation():
     model = Network(service_rates=[1], visits=[1], arrival_rates=0.999, arrival_speeds=[2, 1])
     assert model.solve().mean_customers == close([2 * 0.999 / (0.001 * 1.999)], 1e-11)
+    # With a delay station too. Only the empty state, of chance (1 − ρ) e^(−a) in the plain network, is halved.
+    delayed = replace(model, service_rates=[1, 3], servers=[1, math.inf], visits=[1, 1], discipline="fcfs")
+    expected = np.array([999, 0.333]) / (1 - 0.001 * math.exp(-0.333) / 2)
+    assert delayed.solve().mean_customers == close(expected, 1e-11)
 
 
 @pytest.mark.parametrize(

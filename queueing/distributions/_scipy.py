@@ -52,6 +52,9 @@ class SciPyDuration(_Duration):
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         if self._law.has_sampler:
             return np.maximum(self._law.sample(random, size), 0)  # a lowest value of 0 may be rounded to below it
+        if self._law.is_discrete:
+            distances, weights = self._integral.points()
+            return self._times(np.round(random.choice(distances, size, p=weights / weights.sum())))
         return self._times(self._integral.quantiles(random.uniform(size=size)))
 
     def _is_exponential(self) -> bool:

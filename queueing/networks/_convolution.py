@@ -61,19 +61,29 @@ def marginal_by_convolution(numbers: Arithmetic, stations: list[Station], popula
 
 def _convolved(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> "_Convolution":
     """In scaled floats if possible. Speeds that fall steeply can defeat the scaling; then in decimals."""
-    heads = [len(station.speeds or ()) for station in stations if station.varies and not station.is_outside]
-    work = len(populations) * (2 * len(stations) + sum(heads) * (1 + math.log2(len(heads) or 1)))
-    if stations[-1].is_outside:
-        # Its speeds are as many as its customers, but it comes first and so costs nothing. A delay station then does.
-        has_delay = any(station.speeds is None for station in stations)
-        work += len(populations) * (sum(heads) + has_delay * len(stations[-1].speeds or ()))
-    require_affordable(stations, populations, work, numbers)
+    require_affordable(stations, populations, _work(stations, populations, floats=numbers.rounded), numbers)
     if numbers.rounded:
         network = _Convolution(numbers, stations, populations, floats=True)
         if network.constants[-1] > _SAFE:
             return network
-        require_affordable(stations, populations, work, numbers, DECIMAL_COST)
+        require_affordable(stations, populations, _work(stations, populations, floats=False), numbers, DECIMAL_COST)
     return _Convolution(numbers, stations, populations, floats=False)
+
+
+def _work(stations: list[Station], populations: list[int], *, floats: bool) -> float:
+    """About how many multiplications each point of the lattice takes."""
+    heads = [len(station.speeds or ()) for station in stations if station.varies and not station.is_outside]
+    work = 2 * len(stations) + sum(heads) * (1 + math.log2(len(heads) or 1))
+    if stations[-1].is_outside:
+        # The outside has a speed for every customer, but it comes first and so costs nothing. Delay stations then
+        # cost as many weights as they have. Those are Poisson, and in floats they end some 40 deviations out.
+        outside, delays = stations[-1].speeds or (), [station for station in stations if station.speeds is None]
+        weights = float(len(outside) if delays else 0)
+        if floats:
+            mean = float(sum(station.demands[-1] for station in delays) * max(outside)) + sum(populations[:-1])
+            weights = min(weights, mean + 40 * math.sqrt(mean) + 200)
+        work += sum(heads) + weights
+    return len(populations) * work
 
 
 class _Convolution:
@@ -109,8 +119,10 @@ class _Convolution:
             weights = np.fromiter(accumulate(listed, lambda w, s: w * load / s, initial=self.numbers.lift(1)), object)
             ratio = 0 if speeds is None else load / speeds[-1]
             divisor = weights[:-1].sum() + weights[-1] / (1 - ratio) if self.floats else 1
-            parts = (weights / divisor).astype(self.dtype), (loads / load).astype(self.dtype)
-            self._factors[tuple(group)] = _Factor(*parts, float(ratio) if self.floats else ratio, divisor)
+            weights, shares = (weights / divisor).astype(self.dtype), (loads / load).astype(self.dtype)
+            if self.floats and speeds is None:
+                weights = np.trim_zeros(weights, "b")  # those that have underflowed
+            self._factors[tuple(group)] = _Factor(weights, shares, float(ratio) if self.floats else ratio, divisor)
         return self._factors[tuple(group)]
 
     def alone(self, factor: _Factor) -> Array:

@@ -32,7 +32,7 @@ class Network:
     With none of those three, `service_times` are *demands*: the total times per cycle, or per arrival.
 
     Any array may be a Series, a DataFrame or a dict by name, and they are lined up by their labels. A dict may
-    leave out a routing probability, an arrival rate or a class's station that is 0, one server, and "fcfs".
+    leave out entries that are 0, and in `servers` and `discipline` the stations that have the default.
     `routes` and `speeds` take the stations' names too.
 
     Parameters

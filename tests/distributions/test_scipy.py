@@ -113,7 +113,7 @@ def test_histograms(seed):
 
 def own(**methods):
     """A user's subclass, with only these methods."""
-    kind = stats.rv_discrete if "_pmf" in methods else stats.rv_continuous
+    kind = stats.rv_discrete if {"_pmf", "_logpmf"} & set(methods) else stats.rv_continuous
     return type("Own", (kind,), methods)
 
 
@@ -168,6 +168,12 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_laws(name):
     assert_moments(*AWKWARD[name])
+
+
+def test_a_discrete_law_that_scipy_cannot_sample():
+    law = own(_logpmf=lambda _, k: k * math.log(0.5))(a=1)(loc=0.5)
+    draws = MG1(arrival_rate=0.1, service=law).service.sample(np.random.default_rng(0), 100_000)
+    assert [np.mean(draws == value) for value in (1.5, 2.5, 3.5)] == close([1 / 2, 1 / 4, 1 / 8], 0.03)
 
 
 def test_a_moderate_tail_from_a_cdf_alone():
