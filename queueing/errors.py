@@ -16,4 +16,4 @@ class TooLargeError(ModelError):
 
 
 class ConvergenceError(RuntimeError):
-    """An iteration did not reach its tolerance. The message gives the residual and the count."""
+    """An iteration did not reach its tolerance, or cannot vouch for its answer. The message says how far it got."""

@@ -17,6 +17,7 @@ from queueing._tables import Rows, make_table
 from queueing._types import Floats, Integers
 from queueing.errors import ConvergenceError, ModelError, TooLargeError
 from queueing.markov._elimination import birth_death
+from queueing.markov._wells import SAFE
 from queueing.networks._names import depth
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ _MOST_ENTRIES = 3 * 10**7
 _MOST_WORK = 2 * 10**9
 _TOLERANCE = 1e-11
 _MOST_SWEEPS = 2000
+#: A larger load could turn a chance that has underflowed into a number of calls that a float would show.
+_HUGE_LOAD = 1e20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -139,9 +142,15 @@ class LossNetwork(StaysFrozen):
             lost[fits], accepted[fits], iterations, residual = _fixed_point(*problem)
         elif fits.any():
             lost[fits], accepted[fits] = _exact(*problem)
+        routes, links = self._names()
+        if (spoilt := fits & (accepted < SAFE) & (self.offered_loads > _HUGE_LOAD)).any():
+            r = int(np.argmax(spoilt))
+            raise ModelError(
+                f"{_checks.entry_name('offered_loads', r, routes)} is {self.offered_loads[r]:.3g}, and so few of its "
+                f"calls get in that a float cannot hold their share; use a load of at most {_HUGE_LOAD:.0e}"
+            )
         carried = self.offered_loads * accepted
         utilization = carried @ self.routes / np.maximum(self.capacities, 1)
-        routes, links = self._names()
         return LossResult(lost, carried, carried, utilization, iterations, residual, _routes=routes, _links=links)
 
 

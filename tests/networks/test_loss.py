@@ -72,3 +72,9 @@ def test_a_large_network_points_to_the_fixed_point():
     with pytest.raises(TooLargeError, match="fixed-point"):
         model.solve()
     assert model.solve("fixed-point").residual < 1e-10
+
+
+def test_a_huge_load_does_not_multiply_a_chance_that_has_underflowed():
+    with pytest.raises(ModelError, match=r"offered_loads\[1\] is 1e\+305"):
+        LossNetwork(capacities=1500, routes=[1, 1500], offered_loads=[760, 1e305]).solve()
+    assert LossNetwork(capacities=3, routes=1, offered_loads=1e200).solve().mean_customers == close([3], 1e-14)
