@@ -1,7 +1,7 @@
 """The algorithms behind an executable book on queueing theory."""
 
 from queueing._sweep import sweep
-from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType
+from queueing.distributions import Deterministic, Duration, Erlang, Exponential, PhaseType
 from queueing.errors import ConvergenceError, ModelError, TooLargeError, UnstableError
 from queueing.multiserver import MultiserverJobs, MultiserverResult
 from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
@@ -15,6 +15,7 @@ __all__ = [
     "MG1",
     "ConvergenceError",
     "Deterministic",
+    "Duration",
     "Erlang",
     "Estimate",
     "Exponential",

@@ -2,18 +2,21 @@
 
 Arguments that carry the same labels are put in the order of the first of them, and so are a table's rows and
 columns. Unlabelled arguments, and ones whose labels have nothing in common, go by position. Labels that overlap only
-in part are refused.
+in part are refused. book/reference/labels.md has examples.
 """
 
 import reprlib
 import sys
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 import numpy as np
 
 from queueing.errors import ModelError
+
+if TYPE_CHECKING:
+    import pandas
 
 Labels: TypeAlias = tuple[Hashable, ...]
 #: The orders that an axis has met, one for each set of labels. A model keeps them, so that an argument which `sweep`
@@ -21,13 +24,13 @@ Labels: TypeAlias = tuple[Hashable, ...]
 Orders: TypeAlias = tuple[Labels, ...]
 
 
-def is_series(value: object) -> bool:
+def is_series(value: object) -> "TypeGuard[pandas.Series]":
     """Found without importing pandas, which is slow to load."""
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, pandas.Series)
 
 
-def is_table(value: object) -> bool:
+def is_table(value: object) -> "TypeGuard[pandas.DataFrame]":
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, pandas.DataFrame)
 
@@ -80,26 +83,18 @@ class Axis:
 
     def register(self, name: str, labels: Labels) -> Labels:
         """These labels, in the order in which this axis first met them. New ones are remembered."""
-        mine = set(labels)
         for order in list(self._orders):
-            theirs = set(order.labels)
             if order.labels == labels:
                 return labels
-            if mine.isdisjoint(theirs):
+            if set(labels).isdisjoint(order.labels):
                 continue
-            if mine != theirs and order.may_resize and len(labels) != len(order.labels):
-                self._orders.remove(order)  # a variation with more or fewer entries
-            elif mine != theirs:
-                raise self._mismatch(
-                    name, labels, order.labels, "its rows" if name == _heading(order.source) else order.source
-                )
-            elif len(mine) < max(len(labels), len(order.labels)):  # some label is repeated
-                repeated = [label for label in mine if max(labels.count(label), order.labels.count(label)) > 1]
-                raise ModelError(
-                    f"{name} cannot be lined up with {order.source}: more than one {self.noun} is {listed(repeated)}"
-                )
-            else:
+            if set(labels) == set(order.labels):
+                self._require_no_repeats(name, labels, order)
                 return order.labels
+            is_resized = order.may_resize and len(labels) != len(order.labels)
+            if not is_resized:
+                raise self._mismatch(name, labels, order)
+            self._orders.remove(order)  # a variation of the model, with more or fewer entries
         self.require_right_way_round(name, labels)
         self._orders.append(_Order(labels, name))
         return labels
@@ -114,9 +109,18 @@ class Axis:
                 "a table is probably transposed"
             )
 
-    def _mismatch(self, name: str, labels: Labels, known: Labels, source: str) -> ModelError:
-        mine, theirs = set(labels), set(known)
-        extra, lacking = [x for x in labels if x not in theirs], [x for x in known if x not in mine]
+    def _require_no_repeats(self, name: str, labels: Labels, order: _Order) -> None:
+        if len(set(labels)) < max(len(labels), len(order.labels)):
+            repeated = [label for label in set(labels) if labels.count(label) > 1 or order.labels.count(label) > 1]
+            raise ModelError(
+                f"{name} cannot be lined up with {order.source}: more than one {self.noun} is {listed(repeated)}"
+            )
+
+    def _mismatch(self, name: str, labels: Labels, order: _Order) -> ModelError:
+        source = "its rows" if name == _heading(order.source) else order.source
+        mine, theirs = set(labels), set(order.labels)
+        extra = [label for label in labels if label not in theirs]
+        lacking = [label for label in order.labels if label not in mine]
         faults = [f"{verb} {listed(odd)}" for verb, odd in [("has", extra), ("lacks", lacking)] if odd]
         advice = "give .to_numpy() to go by position" if extra else "reindex(..., fill_value=0) puts in zeros"
         return ModelError(
@@ -141,7 +145,7 @@ def names_in(orders: Orders, size: int) -> Labels:
     return next((labels for labels in orders if len(labels) == size), tuple(range(size)))
 
 
-def align(name: str, value: Any, *axes: Axis) -> Any:
+def align(name: str, value: object, *axes: Axis) -> object:
     """The value with no labels, in the order of these axes, the outermost first.
 
     Series and DataFrames may stand at any depth of nested lists. Whatever else is there is left for the checks.
@@ -152,17 +156,22 @@ def align(name: str, value: Any, *axes: Axis) -> Any:
         return rows[:, axes[1].positions(_heading(name), columns)] if len(axes) > 1 else rows
     if is_series(value):
         value = value.to_numpy()[axes[0].positions(name, _labels_of(value.index))]
-    is_nested = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object)
-    if len(axes) > 1 and is_nested and getattr(value, "ndim", 1) > 0:
+    if len(axes) > 1 and _may_hold_series(value):
         return [align(f"{name}[{i}]", entry, *axes[1:]) for i, entry in enumerate(value)]
     return value
+
+
+def _may_hold_series(value: object) -> TypeGuard[Iterable[object]]:
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and value.ndim > 0
+    return isinstance(value, list | tuple)
 
 
 def _heading(name: str) -> str:
     return f"the heading of {name}"
 
 
-def _labels_of(index: Any) -> Labels:
+def _labels_of(index: "pandas.Index") -> Labels:
     """A missing label becomes None, which unlike NaN and NA is equal to itself."""
     labels = index.tolist()
     if index.nlevels == 1 and index.hasnans:

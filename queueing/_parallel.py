@@ -3,17 +3,18 @@
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 from uuid import uuid4
 
 from queueing import _checks
 from queueing._progress import progress
 
+Item = TypeVar("Item")
 T = TypeVar("T")
 
 
 def as_finished(
-    function: Callable[[Any], T], items: Sequence[Any], executor: Executor | None, name: str
+    function: Callable[[Item], T], items: Sequence[Item], executor: Executor | None, name: str
 ) -> Generator[tuple[int, T], None, None]:
     """Each item's number with its result, as soon as it is ready. Work not yet begun is cancelled on an error."""
     if executor is None:
@@ -34,13 +35,13 @@ def as_finished(
             future.cancel()
 
 
-def in_order(function: Callable[[Any], T], items: Sequence[Any], executor: Executor | None, name: str) -> list[T]:
+def in_order(function: Callable[[Item], T], items: Sequence[Item], executor: Executor | None, name: str) -> list[T]:
     """The results in the order of the items."""
     results = dict(as_finished(function, items, executor, name))
     return [results[number] for number in range(len(items))]
 
 
-def _labelled_call(label: str, function: Callable[[Any], T], item: Any) -> T:
+def _labelled_call(label: str, function: Callable[[Item], T], item: Item) -> T:
     """The label does nothing but make this call unlike any other.
 
     Dask takes equal calls for one task. They would share a result, even a random one, and cancelling one would cancel

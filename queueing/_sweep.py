@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import fields, is_dataclass, replace
 from functools import partial
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Protocol, TypeVar, overload
 
 import numpy as np
 
@@ -19,10 +19,21 @@ if TYPE_CHECKING:
     import pandas
 
 
-class Sweep(list[Any]):
+Model = TypeVar("Model")
+Outcome = TypeVar("Outcome")
+_Result_co = TypeVar("_Result_co", covariant=True)
+
+
+class Solvable(Protocol[_Result_co]):
+    """Any model with a steady state."""
+
+    def solve(self) -> _Result_co: ...
+
+
+class Sweep(list[Outcome]):
     """The results of `sweep`, as a list that remembers the value behind each."""
 
-    def __init__(self, parameter: str, solved: Iterable[tuple[Any, Any]]) -> None:
+    def __init__(self, parameter: str, solved: Iterable[tuple[object, Outcome]]) -> None:
         self._parameter, self._solved = parameter, list(solved)
         super().__init__(result for _, result in self._solved)
 
@@ -35,7 +46,7 @@ class Sweep(list[Any]):
 
         if not self:
             return pandas.DataFrame(columns=[self._parameter])
-        tables = [_as_table(result) if by is None else result.to_frame(by) for result in self]
+        tables = [_as_table(result, by) for result in self]
         table = pandas.concat(tables, ignore_index=not any(tables[0].index.names))
         values = np.fromiter(self._values(), dtype=object)  # one at a time, since a value may itself be a list
         swept = pandas.Series(values, dtype=object).infer_objects().repeat([len(part) for part in tables])
@@ -44,21 +55,23 @@ class Sweep(list[Any]):
         table.insert(0, self._parameter, swept.array)
         return table
 
-    def _values(self) -> list[Any]:
+    def _values(self) -> list[object]:
         """The value behind each entry, even if the list has since been sorted or shortened."""
-        behind: defaultdict[int, deque[Any]] = defaultdict(deque)
+        behind: defaultdict[int, deque[object]] = defaultdict(deque)
         for value, result in self._solved:
             behind[id(result)].append(value.to_dict() if is_series(value) else value)
         return [behind[id(result)].popleft() if behind[id(result)] else None for result in self]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Sweep, (self._parameter, list(zip(self._values(), self, strict=True)))  # a pickle copies floats apart
 
 
-def _as_table(result: Any) -> "pandas.DataFrame":
+def _as_table(result: object, by: str | None) -> "pandas.DataFrame":
     """Whatever a sweep's call returned."""
     import pandas
 
+    if by is not None:
+        return methodcaller("to_frame", by)(result)
     if is_table(result):
         return result
     if is_series(result) or isinstance(result, Mapping):
@@ -70,15 +83,39 @@ def _as_table(result: Any) -> "pandas.DataFrame":
     return pandas.DataFrame({"value": [result]})
 
 
+@overload
 def sweep(
-    model: Any,
+    model: Solvable[Outcome],
     parameter: str,
-    values: Any,
+    values: Iterable[object],
     *,
-    call: Callable[[Any], Any] | None = None,
+    call: None = None,
     executor: Executor | None = None,
     skip_unstable: bool = False,
-) -> Sweep:
+) -> Sweep[Outcome]: ...
+
+
+@overload
+def sweep(
+    model: Model,
+    parameter: str,
+    values: Iterable[object],
+    *,
+    call: Callable[[Model], Outcome],
+    executor: Executor | None = None,
+    skip_unstable: bool = False,
+) -> Sweep[Outcome]: ...
+
+
+def sweep(
+    model: Model,
+    parameter: str,
+    values: Iterable[object],
+    *,
+    call: Callable[[Model], Outcome] | None = None,
+    executor: Executor | None = None,
+    skip_unstable: bool = False,
+) -> Sweep[Outcome]:
     """Solve a model once for each value of one parameter. The list of results also has `to_frame()`.
 
     Parameters
@@ -110,12 +147,13 @@ def sweep(
     listed = [row for _, row in values.iterrows()] if is_table(values) else _checks.items("values", values)
     models = [replace(model, **{parameter: value}) for value in listed]
     solve = call or methodcaller("solve")
-    results = in_order(partial(_result_or_instability, solve) if skip_unstable else solve, models, executor, parameter)
+    attempt = partial(_result_or_instability, solve) if skip_unstable else solve
+    results = in_order(attempt, models, executor, parameter)
     pairs = zip(listed, results, strict=True)
     return Sweep(parameter, [(value, result) for value, result in pairs if not isinstance(result, UnstableError)])
 
 
-def _result_or_instability(solve: Callable[[Any], Any], model: Any) -> Any:
+def _result_or_instability(solve: Callable[[Model], Outcome], model: Model) -> Outcome | UnstableError:
     """The error is returned, not raised, so that the other models are still solved."""
     try:
         return solve(model)

@@ -2,9 +2,11 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+from queueing._types import Array
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +24,7 @@ class Rows(NamedTuple):
         return cls(tuple(axes), list(product(*axes.values())))
 
 
-def make_table(rows: Rows, columns: Mapping[str, Any]) -> "pandas.DataFrame":
+def make_table(rows: Rows, columns: Mapping[str, object]) -> "pandas.DataFrame":
     """A column is an array or a dict with an entry for each row in turn, or one value, which is repeated."""
     import pandas
 
@@ -36,7 +38,7 @@ def make_table(rows: Rows, columns: Mapping[str, Any]) -> "pandas.DataFrame":
     return pandas.DataFrame({name: _column(value, len(index)) for name, value in columns.items()}, index=index)
 
 
-def _column(value: Any, length: int) -> Any:
+def _column(value: object, length: int) -> list[object] | Array:
     if isinstance(value, Mapping):
         return list(value.values())
     if isinstance(value, np.ndarray):

@@ -8,7 +8,7 @@ from queueing import _checks
 from queueing._arithmetic import Arithmetic, wide_decimals
 from queueing._results import Result, assign
 from queueing._types import Number
-from queueing.distributions import _duration
+from queueing.distributions._reading import read_duration
 from queueing.errors import ModelError, TooLargeError, UnstableError
 
 __all__ = ["MG1", "MMc", "MMcResult", "StationResult", "erlang_b", "erlang_c"]
@@ -103,14 +103,16 @@ class MMc:
     def _require_steady_state(self) -> None:
         numbers = Arithmetic([self.arrival_rate, self.service_rate])
         if self.servers < min(self.capacity, self.population) == math.inf:
-            _require_stable(numbers, numbers.lift(self.arrival_rate) / numbers.lift(self.service_rate) / self.servers)
+            _require_stable(
+                numbers, numbers.to_working(self.arrival_rate) / numbers.to_working(self.service_rate) / self.servers
+            )
 
     @wide_decimals()
     def solve(self) -> MMcResult:
         """Find the steady state. With symbols it holds wherever the queue is stable."""
         self._require_steady_state()
         chain = _BirthDeath(self)
-        numbers, service_time = chain.numbers, 1 / chain.numbers.lift(self.service_rate)
+        numbers, service_time = chain.numbers, 1 / chain.numbers.to_working(self.service_rate)
         busy, waiting, delayed, lost = chain.means()
         wait = waiting / busy * service_time if busy != 0 else 0
         measures = {
@@ -122,7 +124,7 @@ class MMc:
             "waiting_probability": delayed,
             "loss_probability": lost,
         }
-        return MMcResult(**{name: numbers.lower(value) for name, value in measures.items()}, _chain=chain)
+        return MMcResult(**{name: numbers.to_result(value) for name, value in measures.items()}, _chain=chain)
 
 
 class _BirthDeath:
@@ -131,14 +133,14 @@ class _BirthDeath:
     @wide_decimals()
     def __init__(self, model: MMc) -> None:
         self.model, self.numbers = model, Arithmetic([model.arrival_rate, model.service_rate])
-        self.load = self.numbers.lift(model.arrival_rate) / self.numbers.lift(model.service_rate)
+        self.load = self.numbers.to_working(model.arrival_rate) / self.numbers.to_working(model.service_rate)
         self.top = min(model.capacity, model.population)
         self.poisson = min(self.top, model.servers) == math.inf
         self.listed = int(
             0 if self.poisson else self.top if model.population < math.inf else min(model.servers, self.top)
         )
         self._check_size(self.listed, 0 if self.top == math.inf else self.top)
-        self.weights = [self.numbers.lift(1)]
+        self.weights = [self.numbers.to_working(1)]
         for n in range(self.listed):
             self.weights.append(self.weights[-1] * self.load * self._sources(n) / min(n + 1, model.servers))
         # Past the listed states: the total weight short of the top, the weighted queue, and the top's weight.
@@ -163,10 +165,10 @@ class _BirthDeath:
         return 1 if self.model.population == math.inf else int(self.model.population - n)
 
     def _check_size(self, listed: int, power: float) -> None:
-        if self.numbers.rounded:
+        if self.numbers.in_floats:
             limits, advice = (_MOST_LISTED, _MOST_CAPACITY), "use math.inf for what is as good as unlimited"
         else:
-            limits, advice = (_MOST_SYMBOLIC if self.numbers.symbolic else _MOST_EXACT,) * 2, "use floats"
+            limits, advice = (_MOST_SYMBOLIC if self.numbers.in_symbols else _MOST_EXACT,) * 2, "use floats"
         for size, limit in zip((listed, power), limits, strict=True):
             if size > limit:
                 raise TooLargeError(f"the station's states run to {size:,}; the limit is {limit:,}; {advice}")
@@ -188,13 +190,15 @@ class _BirthDeath:
 
     def probability(self, n: int) -> Number:
         if n > self.top:
-            return self.numbers.lower(0)
+            return self.numbers.to_result(0)
         self._check_size(n if self.poisson else 0, n)
         if self.poisson:
-            return self.numbers.lower(math.prod(self.load / k for k in range(1, n + 1)), -self.load)
+            return self.numbers.to_result(math.prod(self.load / k for k in range(1, n + 1)), -self.load)
         if n <= self.listed:
-            return self.numbers.lower(self.weights[n] / self.total)
-        return self.numbers.lower(self.weights[-1] * (self.load / self.model.servers) ** (n - self.listed) / self.total)
+            return self.numbers.to_result(self.weights[n] / self.total)
+        return self.numbers.to_result(
+            self.weights[-1] * (self.load / self.model.servers) ** (n - self.listed) / self.total
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -211,12 +215,12 @@ class MG1:
 
     def __post_init__(self) -> None:
         assign(self, arrival_rate=_checks.real("arrival_rate", self.arrival_rate))
-        assign(self, service=_duration("service", self.service))
+        assign(self, service=read_duration("service", self.service))
 
     @wide_decimals()
     def _require_steady_state(self) -> None:
         numbers = Arithmetic([])
-        _require_stable(numbers, numbers.lift(self.arrival_rate) * numbers.lift(self.service.mean))
+        _require_stable(numbers, numbers.to_working(self.arrival_rate) * numbers.to_working(self.service.mean))
         if self.arrival_rate > 0 and not math.isfinite(self.service.variance):
             raise ModelError(
                 f"service has variance {self.service.variance}; it must be finite, or the mean wait is not"
@@ -227,11 +231,11 @@ class MG1:
         """Pollaczek and Khinchine's formula: the mean wait is λ E[S²] / (2 (1 − ρ))."""
         self._require_steady_state()
         numbers = Arithmetic([])
-        rate, mean = numbers.lift(self.arrival_rate), numbers.lift(self.service.mean)
-        variance = numbers.lift(self.service.variance) if rate else 0  # with no arrivals it may be infinite
+        rate, mean = numbers.to_working(self.arrival_rate), numbers.to_working(self.service.mean)
+        variance = numbers.to_working(self.service.variance) if rate else 0  # with no arrivals it may be infinite
         load = rate * mean
         wait = rate * (variance + mean**2) / (2 * (1 - load))
-        return StationResult(*map(numbers.lower, (rate, load, rate * (wait + mean), wait, wait + mean, load, 0)))
+        return StationResult(*map(numbers.to_result, (rate, load, rate * (wait + mean), wait, wait + mean, load, 0)))
 
 
 def erlang_b(*, servers: int, offered_load: float) -> float:

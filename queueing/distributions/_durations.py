@@ -1,7 +1,9 @@
-"""The package's own durations."""
+"""What a duration is, and the package's own four."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
@@ -13,7 +15,38 @@ from queueing._types import Floats
 from queueing.errors import ModelError
 
 
-class _Duration(ABC):
+@runtime_checkable
+class Duration(Protocol):
+    """A random length of time, as a model sees it: a mean, a variance, and a way to draw from it.
+
+    `Exponential`, `Deterministic`, `Erlang` and `PhaseType` are durations, and a model makes one of any distribution
+    from `scipy.stats`. A class of your own needs only these three members. It then serves wherever moments or
+    draws are enough: in `MG1`, at a station of a `Network` whose product form needs only the mean, and in `simulate`.
+
+    >>> from queueing import MG1
+    >>> class OneOrThree:
+    ...     mean, variance = 2.0, 1.0
+    ...     def sample(self, random, size):
+    ...         return random.choice([1.0, 3.0], size)
+    >>> MG1(arrival_rate=0.25, service=OneOrThree()).solve().mean_waiting_time
+    1.25
+    """
+
+    @property
+    def mean(self) -> float:
+        """The mean, which must be finite."""
+
+    @property
+    def variance(self) -> float:
+        """The variance, which may be math.inf."""
+
+    def sample(self, random: np.random.Generator, size: int) -> Floats:
+        """An array of `size` independent draws, none negative, with all randomness taken from `random`."""
+
+
+class CheckedDuration(ABC):
+    """A `Duration` that the package has built or checked. A model stores no other kind."""
+
     mean: float
 
     @property
@@ -30,7 +63,7 @@ class _Duration(ABC):
 
 
 @dataclass(frozen=True)
-class Exponential(_Duration):
+class Exponential(CheckedDuration):
     """The memoryless duration.
 
     >>> Exponential(mean=90).variance
@@ -54,7 +87,7 @@ class Exponential(_Duration):
 
 
 @dataclass(frozen=True)
-class Deterministic(_Duration):
+class Deterministic(CheckedDuration):
     """A constant duration, which may be 0.
 
     >>> Deterministic(90).variance
@@ -75,7 +108,7 @@ class Deterministic(_Duration):
 
 
 @dataclass(frozen=True)
-class Erlang(_Duration):
+class Erlang(CheckedDuration):
     """The sum of `phases` equal exponential stages, with `mean` in total.
 
     >>> Erlang(phases=3, mean=90).variance
@@ -101,7 +134,7 @@ class Erlang(_Duration):
 
 
 @dataclass(frozen=True, eq=False)
-class PhaseType(_Duration, StaysFrozen):
+class PhaseType(CheckedDuration, StaysFrozen):
     """The time until a small Markov chain leaves its phases.
 
     Parameters
@@ -145,16 +178,32 @@ class PhaseType(_Duration, StaysFrozen):
         finishing = breadth_first_order(moves.T > 0, size, return_predecessors=False)
         if stuck := set(range(size)) - set(finishing):
             raise ModelError(f"subgenerator never finishes from phase {min(stuck)}; every phase must lead to an exit")
-        remaining = np.linalg.solve(-rates, np.ones(size))
-        assign(self, initial=initial, subgenerator=rates, mean=initial @ remaining, _moves=moves[:-1])
-        assign(self, _second_moment=2 * initial @ np.linalg.solve(-rates, remaining), _labels=phases.orders)
+        assign(self, initial=initial, subgenerator=rates, _labels=phases.orders)
+        assign(self, mean=initial @ self._remaining)
+
+    @cached_property
+    def _remaining(self) -> Floats:
+        """From each phase, the mean time until the end."""
+        return np.asarray(np.linalg.solve(-self.subgenerator, np.ones(len(self.initial))), dtype=float)
+
+    @cached_property
+    def _between(self) -> Floats:
+        """The rates between phases, with an empty diagonal."""
+        return self.subgenerator - np.diag(np.diag(self.subgenerator))
+
+    @cached_property
+    def _exits(self) -> Floats:
+        """The rate of finishing from each phase. What rounding alone has left of a row's sum is no exit."""
+        totals = -np.diag(self.subgenerator)
+        exits = totals - self._between.sum(axis=1)
+        return np.where(np.abs(exits) <= 1e-15 * len(totals) * np.abs(totals), 0.0, exits)
 
     @property
     def variance(self) -> float:
-        return float(vars(self)["_second_moment"] - self.mean**2)
+        return float(2 * self.initial @ np.linalg.solve(-self.subgenerator, self._remaining) - self.mean**2)
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
-        thresholds = np.cumsum(vars(self)["_moves"], axis=1)
+        thresholds = np.cumsum(np.column_stack([self._between, self._exits]), axis=1)
         times, running = np.zeros(size), np.arange(size)
         phase = random.choice(len(self.initial), size, p=self.initial)
         while len(running):

@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,12 @@ SciPyObject: TypeAlias = Any
 #: How a formula fails. SciPy recurses for ever if a subclass leaves out the methods that it needs.
 _FAILURES = ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError
 _WARNINGS_LOCK = threading.RLock()  # Python has one list of warning filters for all threads
+
+
+class SciPyDistribution(Protocol):
+    """Any distribution from `scipy.stats`, with its parameters given. `support` is what both families have."""
+
+    def support(self) -> object: ...
 
 
 class Law(ABC):

@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from queueing import _checks
 from queueing._types import Floats
-from queueing.distributions._durations import Exponential, _Duration
+from queueing.distributions._durations import CheckedDuration, Exponential
 from queueing.distributions._integral import ACCURATE, Integral, integrate
-from queueing.distributions._laws import ClassicLaw, Law, NewerLaw, SciPyObject, is_classic, is_newer
+from queueing.distributions._laws import ClassicLaw, Law, NewerLaw, SciPyObject, is_classic
 from queueing.errors import ModelError
 
 #: An integral that is not accurate enough to use, but has at most this error, can still confirm a formula.
@@ -27,7 +26,7 @@ _AROUND_THE_MEAN = np.array([-32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32])
 
 
 @dataclass(frozen=True, eq=False)
-class SciPyDuration(_Duration):
+class SciPyDuration(CheckedDuration):
     """One of SciPy's distributions, with a mean that has been checked. `name` is its argument's, for errors."""
 
     given: SciPyObject
@@ -91,7 +90,7 @@ class SciPyDuration(_Duration):
 
 
 @dataclass(frozen=True)
-class StatedDuration(_Duration):
+class StatedDuration(CheckedDuration):
     """A user's law that has only a sampler and formulas for its moments, so that there is nothing to check them by."""
 
     _law: Law
@@ -106,14 +105,8 @@ class StatedDuration(_Duration):
         return self._law.sample(random, size)
 
 
-def _is_duration(value: object) -> bool:
-    return isinstance(value, _Duration) or is_classic(value) or is_newer(value)
-
-
-def _duration(name: str, value: SciPyObject) -> _Duration:
-    """One of our own durations, or any of SciPy's distributions on [0, ∞) that has a mean."""
-    if isinstance(value, _Duration):
-        return value
+def from_scipy(name: str, value: SciPyObject) -> CheckedDuration:
+    """Any of SciPy's distributions on [0, ∞) that has a mean."""
     law = _read_law(name, value)
     if isinstance(law, ClassicLaw) and law.is_scipys("expon") and law.shift == 0:
         return Exponential(law.scale)
@@ -163,9 +156,6 @@ def _checked_moments(
 
 
 def _read_law(name: str, value: SciPyObject) -> Law:
-    if not _is_duration(value):
-        need = "a distribution, such as Exponential(mean=...), Deterministic(...) or a frozen one from scipy.stats"
-        raise _checks.refusal(name, value, need)
     if isinstance(value, type):
         raise ModelError(f"{name} is a family of distributions; give it its parameters, as in stats.Uniform(a=0, b=2)")
     if getattr(value, "numargs", 0):

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from queueing import _checks
 from queueing._labels import is_series
 from queueing._types import Array, Number
-from queueing.distributions import _duration, _is_duration
+from queueing.distributions._reading import is_duration, read_duration
 from queueing.errors import ModelError
 from queueing.networks._names import Names, Position, Reader, depth
 
@@ -16,7 +16,7 @@ _positive = partial(_checks.number, positive=True)
 
 
 def read_time(name: str, value: Any) -> Number:
-    return _duration(name, value) if _is_duration(value) else _checks.number(name, value)
+    return read_duration(name, value) if is_duration(value) else _checks.number(name, value)
 
 
 def read_routing(reader: Reader, value: Any) -> Array:

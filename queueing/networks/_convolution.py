@@ -14,8 +14,8 @@ import numpy as np
 from queueing._arithmetic import Arithmetic
 from queueing._progress import progress
 from queueing._types import Array
+from queueing.networks._closed import Solution, Station
 from queueing.networks._lattice import DECIMAL_COST, Lattice, require_affordable
-from queueing.networks._layout import Solution, Station
 from queueing.networks._scaling import balancing_scales
 
 _SAFE = 1e-100  # with a scaled constant above this, what underflowed on the way cannot matter
@@ -61,8 +61,8 @@ def marginal_by_convolution(numbers: Arithmetic, stations: list[Station], popula
 
 def _convolved(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> "_Convolution":
     """In scaled floats if possible. Speeds that fall steeply can defeat the scaling; then in decimals."""
-    require_affordable(stations, populations, _work(stations, populations, floats=numbers.rounded), numbers)
-    if numbers.rounded:
+    require_affordable(stations, populations, _work(stations, populations, floats=numbers.in_floats), numbers)
+    if numbers.in_floats:
         network = _Convolution(numbers, stations, populations, floats=True)
         if network.constants[-1] > _SAFE:
             return network
@@ -90,12 +90,12 @@ class _Convolution:
     def __init__(self, numbers: Arithmetic, stations: list[Station], populations: list[int], *, floats: bool) -> None:
         self.numbers, self.stations, self.floats = numbers, stations, floats
         self.lattice, self.dtype = Lattice(populations), np.dtype(float if floats else object)
-        self.scales = numbers.lift_all([1] * len(populations))
+        self.scales = numbers.to_working_array([1] * len(populations))
         if floats:
             demands = np.array([station.demands for station in stations])
             largest = demands.max(axis=0)
             found = balancing_scales(stations, (demands / largest).astype(float), populations)
-            self.scales = numbers.lift_all(found) / largest
+            self.scales = numbers.to_working_array(found) / largest
         self._factors: dict[tuple[int, ...], _Factor] = {}
         self.varying = [i for i, station in enumerate(stations) if station.varies]
         self.fixed = [i for i, station in enumerate(stations) if station.speeds and not station.varies]
@@ -107,7 +107,7 @@ class _Convolution:
         self.divisor = math.prod(factor.divisor for factor in self._factors.values())
 
     def lifted(self, values: Array) -> Array:
-        return self.numbers.lift_all(values) if self.floats else values + self.numbers.lift(0)
+        return self.numbers.to_working_array(values) if self.floats else values + self.numbers.to_working(0)
 
     def factor(self, group: list[int]) -> _Factor:
         """The factor of one station, or of several delay stations, which act as one."""
@@ -116,7 +116,9 @@ class _Convolution:
             loads = sum(self.stations[i].demands for i in group) * self.scales
             load = loads.sum()
             listed = range(1, self.lattice.top + 1) if speeds is None else speeds[:-1]
-            weights = np.fromiter(accumulate(listed, lambda w, s: w * load / s, initial=self.numbers.lift(1)), object)
+            weights = np.fromiter(
+                accumulate(listed, lambda w, s: w * load / s, initial=self.numbers.to_working(1)), object
+            )
             ratio = 0 if speeds is None else load / speeds[-1]
             divisor = weights[:-1].sum() + weights[-1] / (1 - ratio) if self.floats else 1
             weights, shares = (weights / divisor).astype(self.dtype), (loads / load).astype(self.dtype)

@@ -11,7 +11,7 @@ from queueing._arithmetic import Arithmetic
 from queueing._checks import magnitude
 from queueing._progress import progress
 from queueing.errors import TooLargeError
-from queueing.networks._layout import Solution, Speeds, Station, speed
+from queueing.networks._closed import Solution, Speeds, Station, speed
 
 _MOST_STATES = 10**6
 _MOST_EXACT_STATES = 10**4
@@ -30,13 +30,13 @@ def station_weight(demands: Any, counts: Any, speeds: Speeds) -> Any:
 def solve_by_enumeration(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
     visited = np.array([station.demands != 0 for station in stations])
     states = math.prod(math.comb(n + k - 1, n) for n, k in zip(populations, visited.sum(axis=0).tolist(), strict=True))
-    limit = _MOST_STATES if numbers.rounded else _MOST_EXACT_STATES
+    limit = _MOST_STATES if numbers.in_floats else _MOST_EXACT_STATES
     if max(states, sum(populations)) > limit:
         raise TooLargeError(
             f'the network has {magnitude(states)} states; the limit is {limit:,}; use method="convolution"'
         )
 
-    factors: list[dict[tuple[int, ...], Any]] = [{(0,) * len(populations): numbers.lift(1)} for _ in stations]
+    factors: list[dict[tuple[int, ...], Any]] = [{(0,) * len(populations): numbers.to_working(1)} for _ in stations]
 
     def factor(i: int, counts: tuple[int, ...]) -> Any:
         """As `station_weight`, but each from its neighbour with one customer fewer."""
@@ -61,8 +61,8 @@ def solve_by_enumeration(numbers: Arithmetic, stations: list[Station], populatio
             tally[counts] = tally.get(counts, 0) + weight
 
     constant = sum(sums[0].values())
-    means, busy = (numbers.lift_all(np.zeros(visited.shape, dtype=int)) for _ in range(2))
-    marginals = {i: numbers.lift_all([0] * (sum(populations) + 1)) for i in range(len(stations))}
+    means, busy = (numbers.to_working_array(np.zeros(visited.shape, dtype=int)) for _ in range(2))
+    marginals = {i: numbers.to_working_array([0] * (sum(populations) + 1)) for i in range(len(stations))}
     for i, tally in enumerate(sums):
         for counts, weight in tally.items():
             present, share = sum(counts), np.array(counts, dtype=object) * (weight / constant)

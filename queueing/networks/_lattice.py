@@ -10,7 +10,7 @@ from queueing._arithmetic import Arithmetic
 from queueing._checks import magnitude
 from queueing._types import Array, Integers
 from queueing.errors import TooLargeError
-from queueing.networks._layout import Station
+from queueing.networks._closed import Station
 
 _MOST_POINTS = 10**7
 _MOST_ENTRIES = 10**8
@@ -26,12 +26,12 @@ def require_affordable(
     points = math.prod(n + 1 for n in populations)
     limit = min(_MOST_POINTS, _MOST_ENTRIES // len(populations))
     if points > limit:
-        advice = _way_out(stations) if numbers.rounded else "use floats"
+        advice = _way_out(stations) if numbers.in_floats else "use floats"
         raise TooLargeError(f"the population lattice has {magnitude(points)} points; the limit is {limit:,}; {advice}")
-    if not numbers.rounded:
-        cost = _SYMBOL_COST if numbers.symbolic else _FRACTION_COST
+    if not numbers.in_floats:
+        cost = _SYMBOL_COST if numbers.in_symbols else _FRACTION_COST
     if points * work > _MOST_WORK / cost:
-        advice = _way_out(stations) if numbers.rounded else "use floats"
+        advice = _way_out(stations) if numbers.in_floats else "use floats"
         raise TooLargeError(
             f"the population lattice has {points:,} points and needs about {points * work:.1e} operations; "
             f"the limit is {_MOST_WORK / cost:.0e}; {advice}"

@@ -207,11 +207,11 @@ def _require_work(size: int, limit: int) -> None:
 def _kaufman_roberts(capacity: int, needs: list[int], loads: Floats) -> Floats:
     """The weight of each number of busy circuits: j q(j) = Σ_r load_r need_r q(j − need_r)."""
     numbers = Arithmetic([])
-    rates = [(need, numbers.lift(load) * need) for need, load in zip(needs, loads.tolist(), strict=True)]
-    weights = [numbers.lift(1)]
+    rates = [(need, numbers.to_working(load) * need) for need, load in zip(needs, loads.tolist(), strict=True)]
+    weights = [numbers.to_working(1)]
     for j in progress(range(1, capacity + 1), "circuits"):
-        weights.append(sum((rate * weights[j - need] for need, rate in rates if need <= j), numbers.lift(0)) / j)
-    return numbers.lower_all(np.array(weights) / max(weights))
+        weights.append(sum((rate * weights[j - need] for need, rate in rates if need <= j), numbers.to_working(0)) / j)
+    return numbers.to_result_array(np.array(weights) / max(weights))
 
 
 def _log_poisson(load: float, most: int) -> Floats:

@@ -12,10 +12,11 @@ from queueing import _checks
 from queueing._arithmetic import Arithmetic, wide_decimals
 from queueing._results import assign
 from queueing._types import Array, Number
-from queueing.distributions import _Duration
+from queueing.distributions._durations import CheckedDuration
 from queueing.errors import ModelError
 from queueing.networks import _arguments
-from queueing.networks._layout import Layout, Speeds
+from queueing.networks._closed import Speeds
+from queueing.networks._layout import Layout
 from queueing.networks._names import Names, Position, Reader
 from queueing.networks._result import NetworkResult, solve_layout
 from queueing.networks._traffic import Place, Traffic, group_chains, solve_traffic
@@ -139,9 +140,9 @@ class Network:
         tables = [given, self.routing, self.visits, self.arrival_rates, self.arrival_speeds, *self.speeds.values()]
         values = [value for table in tables if table is not None for value in np.ravel(table)]
         # A distribution's mean is a float, so Fractions beside it cannot give exact answers.
-        rounded = any(isinstance(time, _Duration) for time in service.flat)
+        rounded = any(isinstance(time, CheckedDuration) for time in service.flat)
         numbers = Arithmetic(filter(_checks.is_symbolic, values) if rounded else values)
-        times = numbers.lift_all(given)
+        times = numbers.to_working_array(given)
         if name == "service_rates":
             times[given != 0] = 1 / times[given != 0]
         traffic = self._traffic(numbers, given != 0)
@@ -152,10 +153,10 @@ class Network:
             )
         listed = self._speeds_by_position()
         speeds: list[Speeds] = [
-            list(numbers.lift_all(listed[i])) if i in listed else None if c == math.inf else range(1, c + 1)
+            list(numbers.to_working_array(listed[i])) if i in listed else None if c == math.inf else range(1, c + 1)
             for i, c in enumerate(self.servers)
         ]
-        factors = list(numbers.lift_all(self.arrival_speeds or [1]))
+        factors = list(numbers.to_working_array(self.arrival_speeds or [1]))
         return Layout(self, numbers, names, times, traffic, speeds, factors)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -255,10 +256,10 @@ class Network:
             arrivals = np.zeros(served.shape) if closed else self.arrival_rates.reshape(served.shape)
             return solve_traffic(numbers, self._moves(served), customers, arrivals, closed, self._labels)
         if self.routes is None:
-            flows = numbers.lift_all(self._visits_by_class())
+            flows = numbers.to_working_array(self._visits_by_class())
         else:
             routes = self._routes_by_position()
-            flows = numbers.lift_all([np.bincount(route, minlength=size).tolist() for route in routes])
+            flows = numbers.to_working_array([np.bincount(route, minlength=size).tolist() for route in routes])
         arrivals = np.zeros(classes) if closed else self.arrival_rates.ravel()
         chains, open_classes = group_chains([[r] for r in range(classes)], customers, arrivals, self._labels)
         for r in range(classes):
@@ -268,7 +269,7 @@ class Network:
                     f"{self._labels.customer_class(r)}; its {customers[r]} customers need a station"
                 )
             if r in open_classes:
-                flows[r] *= numbers.lift(arrivals[r])
+                flows[r] *= numbers.to_working(arrivals[r])
         return Traffic(flows, chains, open_classes)
 
     def _sensitive_stations(self) -> list[int]:
@@ -286,7 +287,7 @@ class Network:
             way_out = f'under "{self.discipline[i]}"; use simulate(), or discipline="ps" if the station shares its time'
             for r in visitors:
                 time = None if self.service_times is None else np.atleast_2d(self.service_times)[r, i]
-                if isinstance(time, _Duration) and not time._is_exponential():
+                if isinstance(time, CheckedDuration) and not time._is_exponential():
                     raise ModelError(
                         f"{names.entry('service_times', r, i)} is not exponential, so {names.station(i)} has no "
                         f"product form {way_out}"
@@ -298,5 +299,5 @@ class Network:
                     )
 
 
-def _mean(time: _Duration | Number) -> Number:
-    return time.mean if isinstance(time, _Duration) else time
+def _mean(time: CheckedDuration | Number) -> Number:
+    return time.mean if isinstance(time, CheckedDuration) else time

@@ -6,9 +6,9 @@ from queueing._arithmetic import Arithmetic
 from queueing._progress import progress
 from queueing._types import Array
 from queueing.errors import ConvergenceError, ModelError
+from queueing.networks._closed import Solution, Station, speed
 from queueing.networks._convolution import solve_by_convolution
 from queueing.networks._lattice import Lattice, require_affordable
-from queueing.networks._layout import Solution, Station, speed
 
 _ACCURACY = 1e-10
 _TOLERANCE = 1e-13
@@ -21,13 +21,13 @@ _LEVEL_COST = 5000  # the fixed cost of one step in the population, in multiplic
 def solve_by_mva(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
     """The textbook recursion. Where a speed varies it subtracts, so in floats its answer is checked."""
     varying = [i for i, station in enumerate(stations) if station.varies]
-    overhead = _LEVEL_COST if numbers.rounded and len(populations) == 1 else 0
+    overhead = _LEVEL_COST if numbers.in_floats and len(populations) == 1 else 0
     require_affordable(
         stations, populations, len(populations) * (len(stations) + len(varying) * sum(populations)) + overhead, numbers
     )
     with np.errstate(all="ignore"):
         solution = _recursion(numbers, stations, populations, varying)
-    if varying and numbers.rounded:
+    if varying and numbers.in_floats:
         reference = solve_by_convolution(numbers, stations, populations)
         ours, right = (np.append(part.means, part.throughputs).astype(float) for part in (solution, reference))
         if not np.allclose(ours, right, rtol=_ACCURACY, atol=0):
@@ -40,10 +40,10 @@ def solve_by_mva(numbers: Arithmetic, stations: list[Station], populations: list
 
 
 def _recursion(numbers: Arithmetic, stations: list[Station], populations: list[int], varying: list[int]) -> Solution:
-    lattice, dtype = Lattice(populations), float if numbers.rounded else object
+    lattice, dtype = Lattice(populations), float if numbers.in_floats else object
 
     def inverse_speeds(i: int, most: int) -> Array:
-        return np.array([numbers.lift(1) / speed(stations[i].speeds, j) for j in range(1, most + 1)], dtype=dtype)
+        return np.array([numbers.to_working(1) / speed(stations[i].speeds, j) for j in range(1, most + 1)], dtype=dtype)
 
     demands = np.array([station.demands for station in stations], dtype=dtype).T
     single = np.concatenate([inverse_speeds(i, 1) for i in range(len(stations))])
@@ -52,7 +52,7 @@ def _recursion(numbers: Arithmetic, stations: list[Station], populations: list[i
     # On the previous level: each point's place, its mean numbers, and its distributions where speeds vary.
     place, present = np.zeros(lattice.size + 1, dtype=np.int32), np.zeros((1, len(stations)), dtype=dtype)
     chances = {i: np.ones((1, 1), dtype=dtype) for i in varying}
-    constant, path = numbers.lift(1), 0
+    constant, path = numbers.to_working(1), 0
     chains_in_turn = np.repeat(np.arange(len(populations)), populations)
     for total, (points, before) in enumerate(progress(lattice.levels, "populations"), start=1):
         # The arrival theorem: a customer finds the network as it would be without that customer.
@@ -73,10 +73,10 @@ def _recursion(numbers: Arithmetic, stations: list[Station], populations: list[i
         r = chains_in_turn[total - 1]
         path += lattice.strides[r]
         step = throughputs[r, place[path]]
-        if numbers.rounded:
-            step = numbers.lift(step if 0 < step < np.inf else 1)  # a spoilt recursion is refused by the caller
+        if numbers.in_floats:
+            step = numbers.to_working(step if 0 < step < np.inf else 1)  # a spoilt recursion is refused by the caller
         constant /= step
-    lift = numbers.lift_all if numbers.rounded else np.asarray
+    lift = numbers.to_working_array if numbers.in_floats else np.asarray
     return Solution(lift(throughputs[:, 0]), lift(means[:, 0].T), {i: lift(chances[i][0]) for i in varying}, constant)
 
 
@@ -85,7 +85,7 @@ def solve_by_schweitzer(numbers: Arithmetic, stations: list[Station], population
 
     Where the speed varies, an arrival is served at the speed for the *mean* number that it finds.
     """
-    if not numbers.rounded:
+    if not numbers.in_floats:
         raise ModelError('method is "schweitzer", an iteration that needs floats; use method="convolution"')
     demands, counts = np.array([station.demands for station in stations], dtype=float), np.array(populations, float)
     queues = np.array([station.speeds is not None for station in stations])[:, None]
@@ -105,7 +105,9 @@ def solve_by_schweitzer(numbers: Arithmetic, stations: list[Station], population
         # Between two long queues, a step moves only about one part in the shorter one's length of what is amiss.
         second_longest = np.sort(np.append(0, (queues * means).sum(axis=1)))[-2]
         if residual <= _ROUNDING or (residual <= _TOLERANCE and residual * second_longest <= _LARGEST_ERROR):
-            return Solution(numbers.lift_all(throughputs), numbers.lift_all(means), {}, None, iterations, residual)
+            return Solution(
+                numbers.to_working_array(throughputs), numbers.to_working_array(means), {}, None, iterations, residual
+            )
     raise ConvergenceError(
         f"the residual is {residual:.1e} after {iterations} iterations; "
         f"it must be {_TOLERANCE}, and less where two queues are very long"

@@ -13,7 +13,7 @@ import numpy as np
 from queueing._arithmetic import Arithmetic
 from queueing._types import Array
 from queueing.errors import ModelError, TooLargeError
-from queueing.networks._layout import Speeds, speed
+from queueing.networks._closed import Speeds, speed
 
 _MOST_STEPS = 2 * 10**7
 _MOST_ENTRIES = 10**6
@@ -26,7 +26,7 @@ class OpenStation:
 
     def __init__(self, numbers: Arithmetic, demand: Any, speeds: Speeds, customers: int) -> None:
         self._numbers, self._demand, self._true_speeds = numbers, demand, speeds
-        self.constant, self.exponent = numbers.lift(1), demand if speeds is None else 0
+        self.constant, self.exponent = numbers.to_working(1), demand if speeds is None else 0
         self.speeds = None if speeds is None else speeds[: customers + 1]
         if speeds is None or demand == 0:
             return
@@ -34,7 +34,7 @@ class OpenStation:
         _require_steps(len(speeds) * (passes + 10), numbers)
         # φ(n) is a Taylor coefficient at a. Each pass of synthetic division gives one, and keeps the tail geometric.
         last, factors = speeds[-1], []
-        terms = list(accumulate(speeds[:-1], lambda term, s: term / s, initial=numbers.lift(1)))
+        terms = list(accumulate(speeds[:-1], lambda term, s: term / s, initial=numbers.to_working(1)))
         for _ in range(passes):
             tail = terms[-1] * last / (last - demand)
             terms = list(accumulate(terms[-2::-1], lambda above, term: term + demand * above, initial=tail))[::-1]
@@ -56,19 +56,19 @@ class OpenStation:
         """The distribution of the total number present, up to a count or until what is left is negligible."""
         numbers, demand = self._numbers, self._demand
         if up_to is None:
-            if numbers.symbolic:
+            if numbers.in_symbols:
                 raise ModelError("up_to is None; a distribution with symbols and no end needs a last count")
             self._require_short_tail(closed_marginal)
         weights, scale, chances = np.array([], dtype=object), 1 / self.constant, []
         for total in count():
             # weights[n] is the probability of n closed customers and total − n open ones.
             if total:
-                step = 1 / (numbers.lift(1) * speed(self._true_speeds, total))
+                step = 1 / (numbers.to_working(1) * speed(self._true_speeds, total))
                 weights = weights * (demand * total * step) / np.arange(total, total - len(weights), -1).astype(object)
             if total < len(closed_marginal):
                 scale = scale * step * speed(self.speeds, total) if total else scale
                 weights = np.append(weights, closed_marginal[total] * scale)
-            chances.append(numbers.lower(weights.sum(), -self.exponent))
+            chances.append(numbers.to_result(weights.sum(), -self.exponent))
             if total == up_to or (up_to is None and self._rest(total, len(closed_marginal), chances[-1]) < _TAIL):
                 break
             _require_steps(total * (len(weights) + _MOST_STEPS // _MOST_ENTRIES), numbers)
@@ -90,7 +90,7 @@ class OpenStation:
 
 
 def _require_steps(steps: float, numbers: Arithmetic) -> None:
-    limit = _MOST_STEPS if numbers.rounded else _MOST_STEPS // 100
+    limit = _MOST_STEPS if numbers.in_floats else _MOST_STEPS // 100
     if steps > limit:
         raise TooLargeError(
             f"a station with open classes needs about {steps:.1e} operations; the limit is {limit:.0e}; "

@@ -13,9 +13,10 @@ from queueing._results import Result
 from queueing._tables import Rows
 from queueing._types import Array, Number
 from queueing.errors import ModelError, TooLargeError
+from queueing.networks._closed import Solution, Station
 from queueing.networks._convolution import marginal_by_convolution, solve_by_convolution
 from queueing.networks._enumeration import solve_by_enumeration, station_weight
-from queueing.networks._layout import Layout, Solution, Station
+from queueing.networks._layout import Layout
 from queueing.networks._mva import solve_by_mva, solve_by_schweitzer
 from queueing.networks._names import Names, Reader
 from queueing.networks._open import OpenStation
@@ -104,10 +105,10 @@ def solve_layout(layout: Layout, method: str) -> NetworkResult:
     response = customers / np.where(throughput != 0, throughput, 1)
     constant = None if solved.constant is None else numbers.logarithm(solved.constant, solved.exponent)
     return NetworkResult(
-        throughput=numbers.lower_all(throughput).reshape(layout.shape),
+        throughput=numbers.to_result_array(throughput).reshape(layout.shape),
         utilization=_utilization(layout, throughput * layout.times).reshape(layout.shape),
-        mean_customers=numbers.lower_all(customers).reshape(layout.shape),
-        mean_response_time=numbers.lower_all(response).reshape(layout.shape),
+        mean_customers=numbers.to_result_array(customers).reshape(layout.shape),
+        mean_response_time=numbers.to_result_array(response).reshape(layout.shape),
         log_normalizing_constant=constant,
         iterations=solved.solution.iterations,
         residual=solved.solution.residual,
@@ -117,18 +118,18 @@ def solve_layout(layout: Layout, method: str) -> NetworkResult:
 
 def _utilization(layout: Layout, work: Array) -> Array:
     """The work done per unit of time, over each station's highest speed."""
-    numbers, utilization = layout.numbers, layout.numbers.lower_all(work)
+    numbers, utilization = layout.numbers, layout.numbers.to_result_array(work)
     for i, speeds in enumerate(layout.speeds):
         if speeds is None:
             continue
         if isinstance(speeds, range):
-            utilization[:, i] = numbers.lower_all(work[:, i] / speeds[-1])
+            utilization[:, i] = numbers.to_result_array(work[:, i] / speeds[-1])
         elif not any(math.isnan(numbers.estimate(value)) for value in speeds):
-            utilization[:, i] = numbers.lower_all(work[:, i] / max(speeds, key=numbers.estimate))
+            utilization[:, i] = numbers.to_result_array(work[:, i] / max(speeds, key=numbers.estimate))
         else:  # which speed is the highest depends on a symbol
             import sympy
 
-            utilization[:, i] = utilization[:, i] / sympy.Max(*map(numbers.lower, speeds))
+            utilization[:, i] = utilization[:, i] / sympy.Max(*map(numbers.to_result, speeds))
     return utilization
 
 
@@ -141,7 +142,7 @@ def _solve(layout: Layout, method: str) -> "_Solved":
         raise ModelError('method is "schweitzer", which does not take arrival_speeds; use method="auto", or simulate()')
     if factors[-1] == 0:
         return _Solved(layout, method, len(factors) - 1)
-    if not layout.numbers.rounded:
+    if not layout.numbers.in_floats:
         raise ModelError("arrival_speeds does not end in 0; with Fractions or symbols it must; use floats")
     # Past every listed speed the tail only falls. Double the cap until its upper half holds nothing a float can show.
     listed = len(factors) + sum(len(speeds or ()) for speeds in layout.speeds)
@@ -179,7 +180,9 @@ class _Solved:
         self.exponent = sum(station.exponent for station in self.open)
         if cap:
             rates = [self._arrival_speed(cap - outside) for outside in range(1, cap + 1)]
-            self.stations.append(Station(numbers.lift_all([0] * len(traffic.chains) + [1]), rates, is_outside=True))
+            self.stations.append(
+                Station(numbers.to_working_array([0] * len(traffic.chains) + [1]), rates, is_outside=True)
+            )
             self.constant *= math.prod(rates)
         if self.chains:
             self.solution = _SOLVERS[method](numbers, self.stations, self.populations)
@@ -188,7 +191,7 @@ class _Solved:
         self.constant = None if self.solution.constant is None else self.constant * self.solution.constant
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        if self.layout.numbers.symbolic:  # as for the layout
+        if self.layout.numbers.in_symbols:  # as for the layout
             return _Solved, (self.layout, self.method, self.cap)
         return super().__reduce_ex__(protocol)
 
@@ -221,7 +224,7 @@ class _Solved:
         self._require_exact()
         numbers, k = self.layout.numbers, self.place.get(i)
         if k is None:
-            closed = numbers.lift_all([1])
+            closed = numbers.to_working_array([1])
         elif k in self.solution.marginals:
             closed = self.solution.marginals[k]
         else:
@@ -229,7 +232,7 @@ class _Solved:
         if self.open_demands[i] != 0:
             return self.open[i].marginal(closed, up_to)
         length = 1 + (sum(self.populations) if up_to is None else up_to)
-        return numbers.lower_all(np.append(closed, np.zeros(length, dtype=object))[:length])
+        return numbers.to_result_array(np.append(closed, np.zeros(length, dtype=object))[:length])
 
     def probability(self, counts: Array) -> Number:
         self._require_exact()
@@ -238,8 +241,8 @@ class _Solved:
         arrived = totals[traffic.open_classes].sum()
         full = all(totals[chain.classes].sum() == chain.customers for chain in traffic.chains)
         if not full or totals.sum() != arrived + sum(chain.customers for chain in traffic.chains):
-            return layout.numbers.lower(0)
+            return layout.numbers.to_result(0)
         work = traffic.flows * layout.times
         weight = math.prod(station_weight(work[:, i], counts[:, i], speeds) for i, speeds in enumerate(layout.speeds))
         weight *= math.prod(map(self._arrival_speed, range(arrived)))
-        return layout.numbers.lower(weight / self.constant, -self.exponent)
+        return layout.numbers.to_result(weight / self.constant, -self.exponent)

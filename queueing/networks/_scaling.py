@@ -9,7 +9,7 @@ The constants minimise a convex function, the sum of the stations' log normalize
 import numpy as np
 
 from queueing._types import Floats
-from queueing.networks._layout import Station
+from queueing.networks._closed import Station
 
 
 def balancing_scales(stations: list[Station], demands: Floats, populations: list[int]) -> Floats:

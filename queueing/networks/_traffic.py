@@ -67,17 +67,19 @@ def solve_traffic(
     links.add_edges_from((r, s) for (r, _), row in moves.items() for s, _ in row)
     groups = sorted(sorted(group) for group in nx.connected_components(links))
     chains, open_classes = group_chains(groups, customers, arrivals, names)
-    flows = numbers.lift_all(np.zeros(arrivals.shape, dtype=int))
+    flows = numbers.to_working_array(np.zeros(arrivals.shape, dtype=int))
     for classes in groups:
         graph = nx.DiGraph()
         for place, row in moves.items():
             if place[0] in classes:
                 for target, chance in row.items():
-                    graph.add_edge(place, target, weight=numbers.lift(chance))
+                    graph.add_edge(place, target, weight=numbers.to_working(chance))
         if closed or any(customers[r] for r in classes):
             found = _closed_flows(numbers, graph, names, classes)
         else:
-            entries = {(r, i): numbers.lift(rate) for r in classes for i, rate in enumerate(arrivals[r]) if rate != 0}
+            entries = {
+                (r, i): numbers.to_working(rate) for r in classes for i, rate in enumerate(arrivals[r]) if rate != 0
+            }
             found = _open_flows(numbers, graph, names, entries)
         for place, flow in found.items():
             flows[place] = flow
@@ -150,7 +152,7 @@ def _open_flows(numbers: Arithmetic, graph: nx.DiGraph, names: Names, entries: d
                 "a row holds the chances of going *from* one station, so perhaps it is transposed, or in percent"
             )
         if math.isnan(leak) or leak > 4e-16:
-            graph.add_edge(place, _OUTSIDE, weight=numbers.lift(1) - total)
+            graph.add_edge(place, _OUTSIDE, weight=numbers.to_working(1) - total)
         else:
             _rescale(graph, place)
     graph.add_node(_OUTSIDE)
@@ -168,7 +170,7 @@ def _open_flows(numbers: Arithmetic, graph: nx.DiGraph, names: Names, entries: d
 
 def _relative_flows(numbers: Arithmetic, graph: nx.DiGraph, places: list[Place]) -> dict[Place, Any]:
     """The solution of flows = flows × routing in which the first place has flow 1."""
-    limit = _MOST_PLACES if numbers.rounded else _MOST_EXACT_PLACES
+    limit = _MOST_PLACES if numbers.in_floats else _MOST_EXACT_PLACES
     if len(places) > limit:
         raise TooLargeError(f"routing links {len(places):,} stations and classes; the limit is {limit:,}; use visits=")
     index = {place: i for i, place in enumerate(places)}
@@ -180,8 +182,8 @@ def _relative_flows(numbers: Arithmetic, graph: nx.DiGraph, places: list[Place])
     if quick and min(flows) < SAFE:  # a station that is hardly ever visited may still be slow enough to matter
         wide = eliminate_widely(rates)
         pairs = zip(wide.fractions.tolist(), wide.exponents.tolist(), strict=True)
-        flows = [numbers.lift(fraction) * numbers.lift(2) ** exponent for fraction, exponent in pairs]
+        flows = [numbers.to_working(fraction) * numbers.to_working(2) ** exponent for fraction, exponent in pairs]
     elif quick or len(places) == 1:
-        flows = list(map(numbers.lift, flows))
+        flows = list(map(numbers.to_working, flows))
     unit = next(flow for flow in flows if flow != 0)
     return {place: flow / unit for place, flow in zip(places, flows, strict=True)}

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import simpy
 
-from queueing.distributions import Exponential, _Duration
+from queueing.distributions import Exponential
+from queueing.distributions._durations import CheckedDuration
 from queueing.errors import TooLargeError
 from queueing.networks import Network
 from queueing.networks._result import read_count, read_state
@@ -92,7 +93,7 @@ def replicate(model: Network, warmup: float, horizon: float, random: np.random.G
     shape, (classes, size) = layout.shape, layout.times.shape
     for name in ("service_rates", "service_times", "routing", "visits", "arrival_rates"):
         for value in np.ravel(getattr(model, name)):
-            if not isinstance(value, _Duration | None):
+            if not isinstance(value, CheckedDuration | None):
                 numeric(name, value)
     speeds = {i: [numeric("speeds", value) for value in values] for i, values in model._speeds_by_position().items()}
     factors = [numeric("arrival_speeds", value) for value in model.arrival_speeds or [1]]
@@ -192,11 +193,11 @@ def _most_present(model: Network) -> Any:
     return most
 
 
-def _service(model: Network, place: tuple[int, ...]) -> _Duration:
+def _service(model: Network, place: tuple[int, ...]) -> CheckedDuration:
     if model.service_times is None:
         return Exponential(1 / float(np.atleast_2d(model.service_rates)[place]))
     time = np.atleast_2d(model.service_times)[place]
-    return time if isinstance(time, _Duration) else Exponential(float(time))
+    return time if isinstance(time, CheckedDuration) else Exponential(float(time))
 
 
 def _check_size(model: Network, capacity: Any, factor: float, length: float) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import betainc, gammaln, pdtrc, xlogy
 
 from queueing._types import Floats
-from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType, _Duration
+from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType
+from queueing.distributions._durations import CheckedDuration
 from queueing.distributions._scipy import SciPyDuration
 from queueing.errors import ConvergenceError, ModelError
 from queueing.markov._elimination import time_before_exit
@@ -40,7 +41,7 @@ class Counts(NamedTuple):
         return self.beyond > self.negligible
 
 
-def count_arrivals(duration: _Duration, rate: float, most: int) -> Counts:
+def count_arrivals(duration: CheckedDuration, rate: float, most: int) -> Counts:
     """Listed until what is left is negligible, and no further than `most`."""
     if rate * duration.mean == 0:
         return Counts(np.ones(1), 0.0)
@@ -78,9 +79,8 @@ def _negative_binomial(phases: int, mean: float, most: int) -> Counts:
 
 
 def _phase_type(duration: PhaseType, rate: float, most: int) -> Counts:
-    moves = vars(duration)["_moves"]
-    times = time_before_exit(moves[:, :-1], moves[:, -1] + rate)
-    phase, finish = duration.initial, times @ moves[:, -1]
+    times = time_before_exit(duration._between, duration._exits + rate)
+    phase, finish = duration.initial, times @ duration._exits
     chances: list[float] = []
     while len(chances) <= most:
         chances.append(phase @ finish)

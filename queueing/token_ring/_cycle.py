@@ -15,7 +15,8 @@ from scipy import sparse
 
 from queueing._progress import progress
 from queueing._types import Floats
-from queueing.distributions import Deterministic, _Duration
+from queueing.distributions import Deterministic
+from queueing.distributions._durations import CheckedDuration
 from queueing.errors import TooLargeError
 from queueing.token_ring._counts import Counts, count_arrivals
 
@@ -47,7 +48,7 @@ class Cycle:
         """A bound on the chance of each number of arrivals at the reference station in a cycle, `most` or more last."""
         ring = self.ring
 
-        def either(*durations: _Duration) -> Floats:
+        def either(*durations: CheckedDuration) -> Floats:
             bound = np.zeros(most + 1)
             for counts in (count_arrivals(duration, self.rates[-1], most) for duration in durations):
                 chances = np.append(counts.chances[:-1], counts.chances[-1] + counts.beyond)
@@ -60,7 +61,7 @@ class Cycle:
 
         return reduce(add, [*map(either, self.service, ring.switch), *map(either, ring.walk)])
 
-    def kernel(self, first: _Duration, slots: int, *, records: bool, taylor: bool = False) -> Floats:
+    def kernel(self, first: CheckedDuration, slots: int, *, records: bool, taylor: bool = False) -> Floats:
         """The blocks [count][from][to] of a cycle that begins with this duration. The last count includes all above.
 
         With `records` the phase is the report's: who was served in the last cycle. Otherwise it is the buffers'
@@ -115,7 +116,7 @@ class Cycle:
 
     def _during(
         self,
-        duration: _Duration,
+        duration: CheckedDuration,
         array: Floats,
         active: Sequence[bool],
         times: Floats | None = None,
@@ -152,7 +153,7 @@ class Cycle:
                 result[:, 2] += share**2 * max(pairs - last * excess, 0) * state[:, 0]
         return result.reshape(array.shape)
 
-    def _arrivals(self, duration: _Duration, slots: int, size: int) -> Counts:
+    def _arrivals(self, duration: CheckedDuration, slots: int, size: int) -> Counts:
         """The count of all arrivals, listed at most until every buffer is sure to be full."""
         rooms = zip((*self.shape, slots), self.rates, strict=True)
         full = max(

@@ -13,7 +13,7 @@ from queueing._labels import Axis, Labels, Orders, align, names_in
 from queueing._results import assign
 from queueing._tables import Rows
 from queueing._types import Floats
-from queueing.distributions import _duration
+from queueing.distributions._reading import read_duration
 from queueing.errors import ModelError, TooLargeError, UnstableError
 from queueing.markov._passage import mean_rise
 from queueing.markov._skip_free import SkipFreeChain, binomial_moments, solve_skip_free, solve_with_ceiling
@@ -75,7 +75,7 @@ class TokenRing:
         rates = _checks.each("arrival_rates", given["arrival_rates"], _checks.real, names)
         per_station = partial(_checks.matching, size=len(rates), per="arrival rate", labels=names)
         for name in ("service", "switch", "walk"):
-            assign(self, **{name: per_station(name, given[name], _duration)})
+            assign(self, **{name: per_station(name, given[name], read_duration)})
         buffers = [1] * (len(rates) - 1) + [math.inf] if self.buffers is None else given["buffers"]
         buffers = per_station("buffers", buffers, partial(_checks.count_or_unlimited, minimum=1))
         assign(self, arrival_rates=rates, buffers=buffers, _labels=stations.orders)

@@ -17,7 +17,7 @@ from queueing import (
     UnstableError,
     simulate,
 )
-from queueing.distributions import _duration
+from queueing.distributions._reading import read_duration
 from queueing.token_ring._counts import count_arrivals
 from tests.oracles import close, covers, steady_state
 
@@ -183,7 +183,7 @@ def test_one_station_is_a_queue_with_vacations(service, rate):
     "law", [stats.lognorm(1.5), stats.weibull_min(0.5), stats.uniform(1, 3), stats.truncnorm(-2, 3, 40, 1e-3)]
 )
 def test_counts_of_arrivals_against_quadrature(law):
-    found = count_arrivals(_duration("law", law), 0.7, 500).chances
+    found = count_arrivals(read_duration("law", law), 0.7, 500).chances
     for n in (0, 1, 7):
         expected = integrate.quad(
             lambda u, n=n: stats.poisson.pmf(n, 0.7 * law.ppf(u)), 0, 1, epsabs=0, epsrel=1e-11, limit=200
