@@ -36,9 +36,10 @@ class Limit:
         if not self.allows(size):
             raise self.error(size, argument=argument, remedy=remedy)
 
-    def error(self, size: float, *, argument: str = "", remedy: str = "") -> TooLargeError:
-        """The error that `check` raises."""
-        fault = f"{argument} is {in_words(size)}" if argument else f"there would be {in_words(size)} {self.what}"
+    def error(self, size: float, *, argument: str = "", remedy: str = "", at_least: bool = False) -> TooLargeError:
+        """The error that `check` raises. `at_least` is for a count that was given up once it had passed the limit."""
+        amount = f"at least {in_words(size)}" if at_least else in_words(size)
+        fault = f"{argument} is {amount}" if argument else f"there would be {amount} {self.what}"
         return TooLargeError(f"{fault}; the limit is {in_words(self.most)}; {remedy or self.remedy}")
 
 

@@ -24,6 +24,8 @@ Number: TypeAlias = float | Fraction | Expression
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.integer]
 Booleans: TypeAlias = NDArray[np.bool_]
+#: What can stand in the square brackets after an array.
+Index: TypeAlias = int | slice | Integers | tuple[int | slice | Integers | None, ...]
 #: Nested lists, an array, a DataFrame or a sparse matrix.
 MatrixLike: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
 

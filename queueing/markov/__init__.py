@@ -1,7 +1,7 @@
 """Markov chains, with no word of queues."""
 
 from queueing.markov._blocks import LevelSolution
-from queueing.markov._passage import PassageResult, g_matrix
+from queueing.markov._g_matrix import PassageResult, g_matrix
 from queueing.markov._skip_free import SkipFreeChain, SkipFreeSolution
 from queueing.markov._stationary import stationary_distribution
 from queueing.markov._transient import transient_distribution

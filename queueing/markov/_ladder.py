@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from queueing._types import Array, Integers
+from queueing.markov._aggregation import solve_by_aggregation
 from queueing.markov._blocks import Blocks, LevelSolution
-from queueing.markov._sweeps import solve_by_aggregation
 
 
 class Steps(NamedTuple):

@@ -1,287 +1,192 @@
-"""The first-passage matrix G of a chain that goes down by at most one level at a step."""
+"""Three iterations for the first-passage matrix G of a chain that goes down by at most one level at a step.
 
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+Block A_k moves the chain up by k − 1 levels, after which it must make k first passages in a row. So
+
+    G = Σ A_k G^k,
+
+as book/chapters/token_ring.ipynb#the-matrix-g derives. The three are compared in
+book/chapters/token_ring.ipynb#substitution-is-slow-near-load-1. `_g_matrix` chooses between them.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from numpy.typing import NDArray
+from scipy import linalg
+from scipy.linalg.lapack import dgesv
 from scipy.sparse.csgraph import shortest_path
 
-from queueing import _checks
-from queueing._labels import Axis, Labels
 from queueing._progress import progress
-from queueing._results import Result
-from queueing._tables import Rows, make_table
-from queueing._types import Array, Floats
+from queueing._types import Booleans, Floats
 from queueing.errors import ConvergenceError
 from queueing.markov._elimination import time_before_exit
-from queueing.markov._inputs import read_blocks
-from queueing.markov._stationary import closed_classes, steady_state_of_steps
-from queueing.markov._wells import steps_to_reach
-
-if TYPE_CHECKING:
-    import pandas
+from queueing.markov._polynomials import horner, partial_sums
 
 _MOST_SUBSTITUTIONS = 200_000
 _MOST_NEWTON_STEPS = 100
-_MOST_QUICK_STEPS = 150
-#: The phases count as nearly falling into classes if going round them takes this many steps for each phase.
-_SLOW_MIXING = 1e4
-#: An entry has settled when it changes by this share at most, and that has not fallen for so many steps.
-_SETTLED, _PATIENCE = 1e-13, 10
-#: Rounding that is magnified more than this leaves fewer than nine digits.
-MOST_MAGNIFICATION = 1e7
+#: Newton's method takes about as long as this many steps from a stochastic start.
+_MOST_STOCHASTIC_STEPS = 150
+#: The first few changes do not yet show how fast the later ones will shrink.
+_STEPS_BEFORE_JUDGING = 8
+#: A change below this share of the tolerance is accepted however slowly it shrinks, since it is mostly rounding.
+_SHARE_LOST_IN_ROUNDING = 0.05
+_ROUNDING = 1e-16
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class PassageResult(Result):
-    """The matrix G, and how it was found.
-
-    Attributes
-    ----------
-    matrix
-        Entry [i, j] is the probability that, from phase i, the level below is first reached in phase j.
-    iterations
-        The steps taken.
-    residual
-        The largest entry, in size, of G − Σ A_k G^k.
-    """
+class Passage(NamedTuple):
+    """What an iteration found."""
 
     matrix: Floats
-    iterations: int
-    residual: float = field(repr=False)
-    _phases: Labels = field(default=(), repr=False, kw_only=True)
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The matrix, with the phases as the labels of its rows and its columns."""
-        phases = self._phases or range(len(self.matrix))
-        table = make_table(Rows.of({"phase": phases}), {str(j): column for j, column in enumerate(self.matrix.T)})
-        return table.set_axis(table.index.rename(None), axis="columns")
+    steps: int
+    residual: float
 
 
-def g_matrix(blocks: Any, method: str = "auto", *, tolerance: float = 1e-14) -> PassageResult:
-    """The least non-negative solution of G = Σ A_k G^k, where block A_k moves the chain up by k − 1 levels.
-
-    Parameters
-    ----------
-    blocks
-        Square matrices whose sum is stochastic. G is stochastic too, unless the chain drifts upward.
-    method
-        "substitution" is (4.4) of Rego and Szpankowski, which is slow near zero drift. "newton" is Newton's method
-        from 0. "auto" iterates G ← (I − Σ A_k G^(k−1))⁻¹ A_0 from a stochastic start, which removes the slow
-        mode, and turns to Newton's method if the phases mix slowly or the chain drifts upward.
-    tolerance
-        The residual at which to stop. With a drift of exactly 0 the error can be its square root, if the method is
-        "substitution" or the phases fall into several classes.
-
-    Examples
-    --------
-    >>> g_matrix([[[0.2]], [[0.3]], [[0.5]]]).matrix.round(12).tolist()
-    [[0.4]]
-    """
-    _checks.choice("method", method, ["auto", "substitution", "newton"])
-    phases = Axis("phase")
-    checked = read_blocks("blocks", blocks, phases)
-    result = find_passage(checked, method, _checks.real("tolerance", tolerance, positive=True))
-    return replace(result, _phases=phases.names(checked.shape[1]))
-
-
-def find_passage(blocks: Floats, method: str = "auto", tolerance: float = 1e-14) -> PassageResult:
-    blocks = _without_traps(_without_idle_steps(blocks))
-    recurrent, mixes_slowly = _survey_phases(blocks)
-    steps = 0
-    if method == "auto" and recurrent and not mixes_slowly:
-        matrix, steps = _from_stochastic_start(blocks, tolerance)
-        if matrix is not None and (residual := _residual(blocks, matrix)) <= tolerance:
-            return PassageResult(matrix, steps, residual)
-    if method == "substitution":
-        found = _by_substitution(blocks, tolerance)
-    else:
-        found = _by_newton(blocks, tolerance, steps, recurrent)
-    # If some class of phases is seldom left, a matrix far from G can have a tiny residual.
-    if mixes_slowly and recurrent:
-        return _polished(blocks, found)
-    if mixes_slowly:
-        _require_well_conditioned(blocks, found)
-    return found
-
-
-def _survey_phases(blocks: Floats) -> tuple[bool, bool]:
-    """Whether the phases have one closed class, with no drift upward; and whether some group of them is seldom left."""
-    phases, rises = blocks.sum(axis=0), np.arange(len(blocks)) @ blocks.sum(axis=2) - 1
-    moves = phases - np.diag(phases.diagonal())
-    classes = [np.arange(len(phases))] if phases.all() else closed_classes(sparse.csr_array(moves))
-    shares = [steady_state_of_steps(moves[np.ix_(members, members)] + np.eye(len(members))) for members in classes]
-    likeliest = [members[np.argmax(share)] for members, share in zip(classes, shares, strict=True)]
-    mixes_slowly = steps_to_reach(moves, np.ones(len(moves)), likeliest) > _SLOW_MIXING * len(moves)
-    has_trap = not phases.any(axis=1).all()
-    return bool(len(classes) == 1 and not has_trap and shares[0] @ rises[classes[0]] <= 1e-15), mixes_slowly
-
-
-def _next_stochastic(blocks: Floats, matrix: Floats) -> Floats:
-    """One step of G ← (I − Σ A_k G^(k−1))⁻¹ A_0, with the sum over k ≥ 1, for a stochastic G."""
-    return np.asarray(time_before_exit(horner(blocks[1:], matrix), blocks[0].sum(axis=1)) @ blocks[0])
-
-
-def _polished(blocks: Floats, found: PassageResult) -> PassageResult:
-    """Go on with steps that keep tiny entries accurate, until each has settled relative to its own size."""
-    matrix, least_change, steps_since_least = found.matrix, np.inf, 0
-    for steps in progress(range(1, _MOST_SUBSTITUTIONS + 1), "iterations"):
-        before, matrix = matrix, _next_stochastic(blocks, matrix)
-        change = np.max(np.abs(matrix - before) / (matrix + 1e-200))
-        least_change, steps_since_least = (
-            (change, 0) if change < least_change else (least_change, steps_since_least + 1)
-        )
-        if change <= _SETTLED and steps_since_least >= _PATIENCE:
-            return PassageResult(matrix, found.iterations + steps, _residual(blocks, matrix))
-    raise ConvergenceError(
-        f"the residual is small, but entries of G still change by {change:.1e} of their size after {steps} iterations: "
-        "the phases nearly fall into classes, one of which has no drift; solve each class alone"
-    )
-
-
-def _require_well_conditioned(blocks: Floats, found: PassageResult) -> None:
-    """A Newton step turns a residual into an error, so its size for a residual of 1 is the magnification."""
-    slopes = partial_sums(blocks, found.matrix)[1:]
-    possible = _reachable(blocks)
-    magnification = np.abs(_newton_step(slopes, found.matrix, possible.astype(float))[possible]).max()
-    if not magnification <= MOST_MAGNIFICATION:
-        raise ConvergenceError(
-            f"the residual is {found.residual:.1e}, but the error may be {magnification:.1e} times as large: the "
-            "phases nearly fall into classes, and the chain drifts upward in some; solve each class alone"
-        )
-
-
-def _reachable(blocks: Floats) -> Array:
-    """Whether each phase can ever lead to each other."""
-    return np.asarray(np.isfinite(shortest_path(blocks.any(axis=0), unweighted=True)))
-
-
-def _without_idle_steps(blocks: Floats) -> Floats:
-    """Steps that change nothing do not affect G, and if they are most steps they would hide its error."""
-    blocks = blocks.copy()
-    np.fill_diagonal(blocks[1], 0)
-    moving = blocks.sum(axis=(0, 2))
-    blocks /= np.where(moving > 0, moving, 1)[:, None]
-    return blocks
-
-
-def _without_traps(blocks: Floats) -> Floats:
-    """End the chain in any phase from which no path leads to the level below.
-
-    That phase's row of G is 0 either way. But a chain that is trapped makes every method's matrix singular.
-    """
-    possible = np.sign(blocks[0])  # 1 for each entry of G that is known not to be 0
-    while (trapped := ~possible.any(axis=1)).any():
-        reached = np.sign(blocks[-1])
-        for block in blocks[-2::-1]:
-            reached = np.sign(reached @ possible + block)
-        if np.array_equal(reached, possible):
-            return np.where(trapped[:, None], 0, blocks)
-        possible = reached
-    return blocks
-
-
-def mean_rise(phases: Floats, rises: Floats) -> float:
-    """The mean of `rises` over the steady state of the stochastic matrix `phases`."""
-    return float(steady_state_of_steps(phases) @ rises)
-
-
-def horner(blocks: Floats, matrix: Floats) -> Floats:
-    """Σ blocks[k] @ matrix^k."""
-    total = blocks[-1]
-    for block in blocks[-2::-1]:
-        total = total @ matrix + block
-    return np.asarray(total)
-
-
-def partial_sums(blocks: Floats, matrix: Floats) -> Floats:
-    """For each i, Σ blocks[k] @ matrix^(k − i) over k ≥ i."""
-    sums = blocks.copy()
-    for i in range(len(blocks) - 2, -1, -1):
-        sums[i] += sums[i + 1] @ matrix
-    return sums
-
-
-def _residual(blocks: Floats, matrix: Floats) -> float:
+def residual_of(blocks: Floats, matrix: Floats) -> float:
     return float(np.abs(horner(blocks, matrix) - matrix).max())
 
 
-def _failure(residual: float, steps: int, tolerance: float) -> ConvergenceError:
-    return ConvergenceError(f"the residual is {residual:.1e} after {steps} iterations; it must be {tolerance:.0e}")
-
-
-def _by_substitution(blocks: Floats, tolerance: float) -> PassageResult:
+def by_substitution(blocks: Floats, tolerance: float) -> Passage:
+    """The report's (4.4): G ← (I − A_1)⁻¹ Σ A_k G^k, with the sum over k ≠ 1, starting from G = 0."""
     if not blocks[0].any():
-        return PassageResult(blocks[0], 0, 0.0)
-    exits = blocks[0].sum(axis=1) + blocks[2:].sum(axis=(0, 2))
-    exits[~blocks.any(axis=(0, 2))] = 1  # the chain ends there
+        return Passage(blocks[0], 0, 0.0)
+    changing_level = blocks[0].sum(axis=1) + blocks[2:].sum(axis=(0, 2))
+    changing_level[~blocks.any(axis=(0, 2))] = 1  # a phase with no moves at all ends the chain
     with np.errstate(all="ignore"):
-        scaled = time_before_exit(blocks[1], exits) @ blocks
-    scaled[1], matrix = 0, scaled[0]
+        solved = time_before_exit(blocks[1], changing_level) @ blocks  # each block times (I − A_1)⁻¹
+    solved[1] = 0
+
+    matrix = solved[0]
     for steps in progress(range(1, _MOST_SUBSTITUTIONS + 1), "substitutions"):
-        matrix, before = horner(scaled, matrix), matrix
-        if not np.abs(matrix - before).max() > tolerance:
-            if (residual := _residual(blocks, matrix)) <= tolerance:
-                return PassageResult(matrix, steps, residual)
-            if np.isnan(residual):
-                break
-    raise _failure(_residual(blocks, matrix), steps, tolerance)
-
-
-def _from_stochastic_start(blocks: Floats, tolerance: float) -> tuple[Floats | None, int]:
-    """Every iterate is stochastic. Gives up, with None, once it is clear that Newton's method will be quicker."""
-    matrix, change = np.eye(blocks.shape[1]), np.inf
-    for steps in progress(range(1, _MOST_QUICK_STEPS + 1), "iterations"):
-        with np.errstate(all="ignore"):
-            before, matrix = matrix, _next_stochastic(blocks, matrix)
-        previous, change = change, np.abs(matrix - before).max()
-        if change <= tolerance * max(1 - change / previous, 0.05):  # the steps still to come add up
-            return matrix / matrix.sum(axis=1, keepdims=True), steps
-        if np.isnan(change) or (
-            steps >= 8 and change * min(change / previous, 1) ** (_MOST_QUICK_STEPS - steps) > tolerance
-        ):
+        before = matrix
+        matrix = horner(solved, before)
+        change = np.abs(matrix - before).max()
+        if np.isnan(change):
             break
-    return None, steps
+        if change <= tolerance and (residual := residual_of(blocks, matrix)) <= tolerance:
+            return Passage(matrix, steps, residual)
+    raise _failure(residual_of(blocks, matrix), steps, tolerance)
 
 
-def _by_newton(blocks: Floats, tolerance: float, steps_before: int, recurrent: bool) -> PassageResult:
-    matrix, previous = np.zeros_like(blocks[0]), np.inf
-    # Between classes of phases that never meet, the equation does not fix G, and rounding could grow unchecked.
-    reachable = _reachable(blocks)
+def next_stochastic(blocks: Floats, matrix: Floats) -> Floats:
+    """One step of G ← (I − Â_1)⁻¹ A_0, where Â_1 = Σ A_k G^(k − 1) over k ≥ 1. If G is stochastic, so is the next."""
+    return np.asarray(time_before_exit(horner(blocks[1:], matrix), blocks[0].sum(axis=1)) @ blocks[0])
+
+
+def from_stochastic_start(blocks: Floats, tolerance: float) -> Passage:
+    """Repeat `next_stochastic`, for a chain that is sure to come down.
+
+    This gives up, with an infinite residual, once it is clear that Newton's method will be quicker.
+    """
+    with np.errstate(all="ignore"):  # an overflow shows as a change that is NaN
+        matrix, cheap_steps = _head_start(blocks, tolerance)
+        change = math.inf
+        for steps in progress(range(1, _MOST_STOCHASTIC_STEPS + 1), "iterations"):
+            before, last_change = matrix, change
+            matrix = next_stochastic(blocks, before)
+            change = float(np.abs(matrix - before).max())
+            # If each change is r times the last, all those still to come add up to about change / (1 − r).
+            shrinking = min(change / last_change, 1)
+            if change <= tolerance * max(1 - shrinking, _SHARE_LOST_IN_ROUNDING):
+                matrix /= matrix.sum(axis=1, keepdims=True)
+                return Passage(matrix, cheap_steps + steps, residual_of(blocks, matrix))
+            last_to_expect = change * shrinking ** (_MOST_STOCHASTIC_STEPS - steps)
+            if math.isnan(change) or (steps >= _STEPS_BEFORE_JUDGING and last_to_expect > tolerance):
+                break
+    return Passage(matrix, cheap_steps + steps, math.inf)
+
+
+def _head_start(blocks: Floats, tolerance: float) -> tuple[Floats, int]:
+    """A stochastic matrix near G, and the steps taken. It only saves time: any stochastic start leads to the same G.
+
+    After a few first passages the phase is nearly forgotten, so G^k hardly changes with k. An early step, which is
+    rough anyway, may therefore count every rise of more than n levels as a rise of n, and it then takes only n matrix
+    products. We let n grow by one with each step, starting from G = I. By n = 2 √(blocks), that has cost about as
+    much as two full steps, so little is lost on a chain whose phase is not forgotten.
+    """
+    identity = np.eye(blocks.shape[1])
+    most = min(round(2 * math.sqrt(len(blocks))), len(blocks) - 2)
+    from_here_on = [blocks[most + 1 :].sum(axis=0)]  # at the end, entry n is the sum of the blocks from A_(n+1) on
+    for n in range(most - 1, -1, -1):
+        from_here_on.insert(0, from_here_on[0] + blocks[n + 1])
+
+    matrix, steps = identity, 0
+    for steps, returning in enumerate(from_here_on, start=1):
+        before = matrix
+        for block in blocks[steps - 1 : 0 : -1]:
+            returning = returning.dot(before)
+            returning += block
+        _, _, matrix, is_singular = dgesv(identity - returning, blocks[0])
+        if is_singular:
+            return identity, 0
+        if steps > 2 and np.abs(matrix - before).max() <= tolerance:
+            break
+    matrix = np.maximum(matrix, 0, order="C")  # LAPACK subtracts, so a true 0 may have come out just below
+    totals = matrix.sum(axis=1, keepdims=True)
+    return (matrix / totals, steps) if 0 < totals.min() <= totals.max() < math.inf else (identity, 0)
+
+
+def by_newton(blocks: Floats, tolerance: float) -> Passage:
+    """From G = 0, add the Δ that solves Δ − Σ Â_(j+1) Δ G^j = Â_0 − G. The iterates rise to the least solution."""
+    # Between phases that never meet, the equation does not fix G, and rounding could grow unchecked.
+    possible = reachable(blocks)
+    matrix = np.zeros_like(blocks[0])
+    last_residual = math.inf
     for steps in progress(range(_MOST_NEWTON_STEPS + 1), "Newton steps"):
         sums = partial_sums(blocks, matrix)
         residual = float(np.abs(sums[0] - matrix).max())
         # Near zero drift the error is far above the residual, so go on for as long as it helps.
-        still_improving = 1e-16 < residual < previous / 2
+        still_improving = _ROUNDING < residual < last_residual / 2
         if residual <= tolerance and not still_improving:
-            stochastic = matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 0.5)
-            if recurrent and _residual(blocks, stochastic) <= tolerance:
-                matrix = stochastic
-            return PassageResult(matrix, steps_before + steps, _residual(blocks, matrix))
-        if not np.isfinite(residual):
+            return Passage(matrix, steps, residual)
+        if not math.isfinite(residual):
             break
-        improved = matrix + _newton_step(sums[1:], matrix, sums[0] - matrix)
-        matrix, previous = np.where(reachable, np.maximum(improved, 0), 0), residual
-    raise _failure(residual, steps_before + steps, tolerance)
+        improved = matrix + newton_step(sums[1:], matrix, sums[0] - matrix)
+        matrix = np.where(possible, np.maximum(improved, 0), 0)
+        last_residual = residual
+    raise _failure(residual, steps, tolerance)
 
 
-def _newton_step(slopes: Floats, matrix: Floats, right: Floats) -> Floats:
-    """Solve H − Σ slopes[j] H G^j = right. In a basis where G is triangular, that goes one column at a time."""
+def newton_step(slopes: Floats, matrix: Floats, right: Floats) -> Floats:
+    """Solve Δ − Σ slopes[j] Δ G^j = right for the matrix Δ.
+
+    As one linear system that has size² unknowns, which is too many. So change to Schur's basis, G = Q T Q*, in which T
+    is triangular. For H = Δ Q the equation is H − Σ slopes[j] H T^j = right Q. Column i of H T^j involves only the
+    columns of H up to i, so they can be found in turn, each from a system with `size` unknowns:
+
+        (I − Σ_j T^j[i, i] slopes[j]) H[:, i] = (right Q)[:, i] + Σ_j slopes[j] Σ_(k < i) H[:, k] T^j[k, i].
+    """
     triangle, basis = linalg.schur(matrix, output="complex")
     count, size = len(slopes), len(matrix)
-    stacked, side_by_side = slopes.reshape(count, -1), np.hstack(list(slopes))
     powers = np.empty((count, size, size), dtype=complex)
     powers[0] = np.eye(size)
     for j in range(1, count):
         powers[j] = powers[j - 1] @ triangle
-    result = right @ basis
+    # Two layouts of the slopes, which make each sum over j a single product.
+    one_in_each_column = slopes.reshape(count, -1).T
+    side_by_side = np.hstack(list(slopes))
+
+    columns = right @ basis  # each is replaced by that of H in its turn
     for i in range(size):
-        known, scalars = (powers[:, :i, i] @ result[:, :i].T).ravel(), powers[:, i, i]
-        operator = (scalars.real.copy() @ stacked + 1j * (scalars.imag.copy() @ stacked)).reshape(size, size)
-        column = result[:, i] + side_by_side @ known.real.copy() + 1j * (side_by_side @ known.imag.copy())
+        from_earlier_columns = (powers[:, :i, i] @ columns[:, :i].T).ravel()
+        known = columns[:, i] + _real_times_complex(side_by_side, from_earlier_columns)
+        operator = _real_times_complex(one_in_each_column, powers[:, i, i]).reshape(size, size)
         try:
-            result[:, i] = np.linalg.solve(np.eye(size) - operator, column)
+            columns[:, i] = np.linalg.solve(np.eye(size) - operator, known)
         except np.linalg.LinAlgError:  # as it can be with several classes of phases; the next residual will judge
-            result[:, i] = np.linalg.solve((1 + 1e-15) * np.eye(size) - operator, column)
-    return np.asarray((result @ basis.conj().T).real)
+            columns[:, i] = np.linalg.solve((1 + 10 * _ROUNDING) * np.eye(size) - operator, known)
+    return np.asarray((columns @ basis.conj().T).real)
+
+
+def _real_times_complex(matrix: Floats, vector: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """NumPy would first copy the whole matrix as complex numbers. BLAS needs each part of the vector contiguous."""
+    return np.asarray(matrix @ vector.real.copy() + 1j * (matrix @ vector.imag.copy()))
+
+
+def reachable(blocks: Floats) -> Booleans:
+    """Whether each phase can ever lead to each other."""
+    return np.asarray(np.isfinite(shortest_path(blocks.any(axis=0), unweighted=True)))
+
+
+def _failure(residual: float, steps: int, tolerance: float) -> ConvergenceError:
+    return ConvergenceError(f"the residual is {residual:.1e} after {steps} iterations; it must be {tolerance:.0e}")

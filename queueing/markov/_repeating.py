@@ -1,4 +1,11 @@
-"""Chains whose last pair of blocks repeats for ever (quasi-birth–death processes), solved with no truncation."""
+"""Chains whose last pair of blocks repeats for ever (quasi-birth–death processes), solved with no truncation.
+
+From level K on, the rates U lead up a level and the rates D lead down. Three steps solve such a chain:
+
+1. Find the first-passage matrix G of book/chapters/token_ring.ipynb#the-matrix-g.
+2. An excursion above level K then acts as a move within it, at the rates U G. That leaves a finite chain.
+3. Each later level is the one before times a matrix R. We need only their sum and their mean level.
+"""
 
 from typing import NamedTuple
 
@@ -7,10 +14,13 @@ import numpy as np
 from queueing._progress import progress
 from queueing._types import Floats
 from queueing.errors import ConvergenceError
-from queueing.markov._blocks import Blocks, solve_by_elimination
+from queueing.markov._blocks import Blocks
 from queueing.markov._elimination import time_before_exit
+from queueing.markov._level_elimination import solve_by_elimination
+from queueing.markov._passage import Passage
 
 _MOST_DOUBLINGS = 200
+_NEGLIGIBLE = 1e-20
 
 
 class RepeatingSolution(NamedTuple):
@@ -26,48 +36,72 @@ class RepeatingSolution(NamedTuple):
 
 def solve_repeating(chain: Blocks) -> RepeatingSolution:
     """The chain must drift downward, and have no moves within a level."""
-    up, down = chain.factors[-1] * chain.up[-1].toarray(), chain.down[-1].toarray()
-    rising, falling = up.sum(axis=1), down.sum(axis=1)
-    passage, iterations, residual = _first_passage(up, down)
-    levels = solve_by_elimination(chain, up @ passage).levels
-    ahead = up @ time_before_exit(up @ passage, falling)
-
-    # The balance equations past K, summed with weights 1, n and n², give the tail without inverting I − R,
-    # which is nearly singular if any phase is slow. One column is redundant; the drift takes its place.
-    phases = up + down
-    np.fill_diagonal(phases, 0)
-    phases -= np.diag(phases.sum(axis=1))
-    spare = int(np.argmax(-np.diag(phases) * levels[-1]))
-    phases[:, spare] = falling - rising
-
-    def solve(right: Floats, drift: float) -> Floats:
-        right[spare] = drift
-        return np.maximum(np.linalg.solve(phases.T, right), 0)
-
-    entering = levels[-1] @ up
-    tail = solve(entering @ passage - entering, entering.sum())
-    moment = solve(tail @ (down - up) - entering, (tail @ (rising + falling) + entering.sum()) / 2)
+    up = chain.factors[-1] * chain.up[-1].toarray()
+    down = chain.down[-1].toarray()
+    passage = _by_logarithmic_reduction(up, down)
+    returning = up @ passage.matrix
+    levels = solve_by_elimination(chain, returning).levels
+    ahead = up @ time_before_exit(returning, down.sum(axis=1))
+    tail, tail_moment = _sums_past(levels[-1], up, down, passage.matrix)
     total = 1 + tail.sum()
-    return RepeatingSolution(
-        [part / total for part in levels], tail / total, moment / total, ahead, iterations, residual
-    )
+    levels = [level / total for level in levels]
+    return RepeatingSolution(levels, tail / total, tail_moment / total, ahead, passage.steps, passage.residual)
 
 
-def _first_passage(up: Floats, down: Floats) -> tuple[Floats, int, float]:
-    """The phase in which the level below is first reached, by logarithmic reduction.
+def _by_logarithmic_reduction(up: Floats, down: Floats) -> Passage:
+    """G, by watching the chain only on every second level, then every fourth, and so on.
 
-    Watch the chain only on every second level, then every fourth, and so on. The residual is the probability
-    of climbing past the last of those distances before coming down.
+    A chain that is watched so still moves one (double) step up or down, with new blocks. The level below is reached
+    at once, or after climbing 1 and falling 2, or after climbing 1 and 2 and falling 4, ...:
+
+        G = D_1 + U_1 D_2 + U_1 U_2 D_4 + ...
+
+    The residual is the probability of having climbed all those distances, which is what the sum still lacks.
     """
     totals = (up + down).sum(axis=1)[:, None]
     up, down = up / totals, down / totals
-    passage, climbed = down.copy(), up
-    for iterations in progress(range(1, _MOST_DOUBLINGS + 1), "doublings"):
+    passage = down.copy()
+    climbed = up
+    for doublings in progress(range(1, _MOST_DOUBLINGS + 1), "doublings"):
         twice_up, twice_down = up @ up, down @ down
-        stay = time_before_exit(up @ down + down @ up, (twice_up + twice_down).sum(axis=1))
-        up, down = stay @ twice_up, stay @ twice_down
+        there_and_back = up @ down + down @ up
+        visits = time_before_exit(there_and_back, (twice_up + twice_down).sum(axis=1))
+        up, down = visits @ twice_up, visits @ twice_down
         passage += climbed @ down
         climbed = climbed @ up
-        if (residual := float(climbed.sum(axis=1).max())) <= 1e-20:
-            return passage, iterations, residual
-    raise ConvergenceError(f"the residual is {residual:.1e} after {iterations} doublings; it must be 1e-20")
+        residual = float(climbed.sum(axis=1).max())
+        if residual <= _NEGLIGIBLE:
+            return Passage(passage, doublings, residual)
+    raise ConvergenceError(f"the residual is {residual:.1e} after {doublings} doublings; it must be {_NEGLIGIBLE}")
+
+
+def _sums_past(last: Floats, up: Floats, down: Floats, passage: Floats) -> tuple[Floats, Floats]:
+    """t = Σ q_(K+n) and m = Σ n q_(K+n), over n ≥ 1, from the last listed level q_K.
+
+    The usual t = q_K R (I − R)⁻¹ loses digits, since I − R is nearly singular if any phase is slow. Instead let Q be
+    the generator of the phase alone, and f = q_K U the flow into the tail, which comes back as f G. Add up the balance
+    equations of the levels past K, first as they are and then with the weights n:
+
+        t Q = f G − f,        m Q = t (D − U) − f.
+
+    The rows of Q sum to 0, so each system has a redundant equation. In its place we put the sum of all the entries of
+    the system with the next weights, n and then n². With u and d the total rates up and down, those are
+
+        t (d − u) = f e,      m (d − u) = (t (u + d) + f e) / 2.
+    """
+    rising, falling = up.sum(axis=1), down.sum(axis=1)
+    matrix = up + down
+    np.fill_diagonal(matrix, 0)
+    leaving = matrix.sum(axis=1)
+    matrix -= np.diag(leaving)
+    redundant = int(np.argmax(leaving * last))  # the busiest phase's, which would have the largest rounding
+    matrix[:, redundant] = falling - rising
+
+    def solve(right: Floats, in_place_of_redundant: float) -> Floats:
+        right[redundant] = in_place_of_redundant
+        return np.asarray(np.maximum(np.linalg.solve(matrix.T, right), 0))
+
+    entering = last @ up
+    tail = solve(entering @ passage - entering, entering.sum())
+    moment = solve(tail @ (down - up) - entering, (tail @ (rising + falling) + entering.sum()) / 2)
+    return tail, moment

@@ -1,71 +1,92 @@
-"""Probabilities at a finite time, by uniformization."""
+"""Probabilities at a finite time, by uniformization.
+
+Let Λ be the highest total rate of any state. Give every slower state jumps to itself, until it too has the rate Λ.
+That changes nothing, but now the jumps are a Poisson stream, and each is a step of the matrix P = I + Q / Λ. So
+
+    p(t) = Σ_k e^(−Λt) (Λt)^k / k! × p(0) P^k.
+
+Every term is positive. book/primer/markov_chains.ipynb#how-probability-flows has the equation that this solves.
+"""
 
 import math
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.special import gammaln
 
 from queueing import _checks
 from queueing._labels import Axis, align
 from queueing._progress import progress
-from queueing._types import Floats
-from queueing.errors import TooLargeError
+from queueing._types import Floats, ListOf, MatrixLike
+from queueing.markov import _limits
 from queueing.markov._elimination import birth_death
 from queueing.markov._inputs import read_generator
 
-MOST_STEPS = 2_000_000
-MOST_WORK = 5 * 10**10
-_MOST_ENTRIES = 10**8
 
-
-def transient_distribution(generator: Any, initial: Any, t: Any, *, tolerance: float = 1e-16) -> Floats:
+def transient_distribution(
+    generator: MatrixLike, initial: ListOf[float], t: ArrayLike, *, tolerance: float = 1e-16
+) -> Floats:
     """The distribution at time t, or one row for each time in an array, from the distribution `initial`.
 
-    Let a Poisson clock tick at the fastest rate of any state, and let each tick be a step of a discrete chain.
-    The answer is that chain's distribution, averaged over the number of ticks. Every term is positive, and the
-    probability of the ticks that are left out is at most `tolerance`.
+    This solves p'(t) = p(t) Q, from book/primer/markov_chains.ipynb#how-probability-flows, by uniformization. Let
+    jumps come in a Poisson stream at the highest total rate of any state, a slower state sometimes jumping to itself.
+    The answer is the distribution after k jumps, averaged over k. Every term is positive, and the probability of
+    the counts that are left out is at most `tolerance`.
 
     >>> transient_distribution([[-1, 1], [1, -1]], [1, 0], 0.5).round(4).tolist()
     [0.6839, 0.3161]
     """
     states = Axis("state")
-    rates, times = read_generator(generator, states), _checks.times("t", t)
+    rates = read_generator(generator, states)
+    times = _checks.times("t", t)
     chances = _checks.probabilities("initial", align("initial", initial, states))
     start = _checks.matching("initial", chances, _checks.real, rates.shape[0], "state")
-    tail, leaving = _checks.real("tolerance", tolerance, positive=True), rates.sum(axis=1)
-    clock = leaving.max() or 1.0
-    step = sparse.csr_array(rates.T + sparse.diags_array(clock - leaving)) / clock
-    return uniformize(step, np.array(start), clock * times.ravel(), tail).reshape(*times.shape, len(start))
+    tolerance = _checks.positive("tolerance", tolerance)
+
+    leaving = rates.sum(axis=1)
+    highest_rate = leaving.max() or 1.0
+    step = sparse.csr_array(rates.T + sparse.diags_array(highest_rate - leaving)) / highest_rate
+    found = uniformize(step, np.array(start), highest_rate * times.ravel(), tolerance)
+    return found.reshape(*times.shape, len(start))
 
 
-def ticks_needed(mean: float, tail: float) -> int:
-    """A count that a Poisson variable exceeds with probability at most `tail`."""
-    if mean > MOST_STEPS:
-        raise TooLargeError(f"rate × time is {mean:.3g}; the limit is {MOST_STEPS:,}; use a shorter time")
-    if mean == 0:
-        return 0
-    counts = np.arange(math.floor(mean) + 1, mean + 40 * math.sqrt(mean) + 800)
-    # Past the mean, the terms fall at least as fast as a geometric series.
-    logs = counts * math.log(mean) - mean - gammaln(counts + 1) - np.log1p(-mean / (counts + 1))
-    return int(counts[np.argmax(logs <= math.log(tail))])
+def uniformize(
+    step: sparse.csr_array, vector: Floats, means: Floats, tail: float, observe: sparse.csr_array | None = None
+) -> Floats:
+    """For each mean, the average of `step^k @ vector` over a Poisson count k with that mean.
 
-
-def uniformize(step: Any, vector: Floats, means: Floats, tail: float, observe: Any = None) -> Floats:
-    """For each mean, the Poisson average of `observe @ step^k @ vector`. Without `observe`, of the whole vector."""
-    ticks, width = ticks_needed(means.max(initial=0), tail), len(vector) if observe is None else observe.shape[0]
-    for size, limit in [
-        (ticks * (step.nnz + len(means) * width), MOST_WORK),
-        (len(means) * (ticks + width), _MOST_ENTRIES),
-    ]:
-        if size > limit:
-            raise TooLargeError(
-                f"uniformization has size {size:.1e}; the limit is {limit:.0e}; use fewer or shorter times"
-            )
-    weights = np.array([birth_death(np.full(ticks, mean), np.arange(1.0, ticks + 1)) for mean in means])
+    `step` is P transposed. The counts that are left out have a probability of at most `tail`. If only a few sums of
+    the states are wanted, give them as the rows of `observe`.
+    """
+    jumps = jumps_needed(means.max(initial=0), tail)
+    width = len(vector) if observe is None else observe.shape[0]
+    _limits.JUMPS_WORK.check(jumps * (step.nnz + len(means) * width))
+    _limits.JUMPS_MEMORY.check(len(means) * (jumps + width))
+    # Poisson's weights are those of a birth–death chain, and `birth_death` finds them where e^(−mean) would underflow.
+    weights = np.array([birth_death(np.full(jumps, mean), np.arange(1.0, jumps + 1)) for mean in means])
     result = np.zeros((len(means), width))
-    for column in progress(weights.T, "ticks"):
-        result += np.outer(column, vector if observe is None else observe @ vector)
+    for weights_of_count in progress(weights.T, "jumps"):
+        result += np.outer(weights_of_count, vector if observe is None else observe @ vector)
         vector = step @ vector
     return result
+
+
+def jumps_needed(mean: float, tail: float) -> int:
+    """A count that a Poisson variable exceeds with probability at most `tail`."""
+    _limits.JUMPS.check(mean)
+    if mean == 0:
+        return 0
+    counts = np.arange(math.floor(mean) + 1, _past_any_float(mean))
+    log_chances = counts * math.log(mean) - mean - gammaln(counts + 1)
+    # Past the mean, the chances fall at least as fast as a geometric series with the ratio mean / (count + 1).
+    log_tails = log_chances - np.log1p(-mean / (counts + 1))
+    return int(counts[np.argmax(log_tails <= math.log(tail))])
+
+
+def _past_any_float(mean: float) -> float:
+    """A count whose Poisson tail is below the smallest float, e^−745.
+
+    By Bernstein's inequality, the chance of passing the mean by x is at most exp(−x² / (2 mean + 2x / 3)).
+    """
+    return mean + 40 * math.sqrt(mean) + 800

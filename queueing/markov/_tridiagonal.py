@@ -1,8 +1,9 @@
 """The block-tridiagonal chain as users give it: its blocks, lined up and checked."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -10,15 +11,19 @@ from scipy import sparse
 from queueing import _checks
 from queueing._labels import Axis, Labels, Orders, align, is_table, names_in
 from queueing._results import assign
+from queueing._types import ListOf, MatrixLike
 from queueing.errors import ModelError
 from queueing.markov._blocks import Blocks, LevelSolution
 from queueing.markov._inputs import read_rates
-from queueing.markov._stationary import METHODS, closed_class, solve_blocks, steady_state
+from queueing.markov._methods import METHODS, solve_blocks
+from queueing.markov._stationary import closed_class, steady_state
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BlockTridiagonal:
     """A continuous-time chain whose states fall into levels, and which moves at most one level at a time.
+
+    book/chapters/multiserver.ipynb#the-shape-of-the-matrix has an example.
 
     Parameters
     ----------
@@ -35,9 +40,9 @@ class BlockTridiagonal:
     [0.5714, 0.2857, 0.1429]
     """
 
-    up: Any
-    down: Any
-    within: Any = None
+    up: ListOf[MatrixLike]
+    down: ListOf[MatrixLike]
+    within: ListOf[MatrixLike] | None = None
     _labels: tuple[Orders, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -48,31 +53,28 @@ class BlockTridiagonal:
         if not up or len(down) != len(up) or (within is not None and len(within) != len(up) + 1):
             counts = f"{len(up)}, {len(down)} and {len(within or ())}"
             raise ModelError(f"up, down and within have {counts} blocks; n + 1 levels need n ≥ 1, n, and n + 1 or none")
-        chain = Blocks(up, down, within, np.ones(len(up)))
-        for k, shape in enumerate(pairwise(chain.sizes)):
-            for name, block, needed in (("up", up[k], shape), ("down", down[k], shape[::-1])):
-                if block.shape != needed:
-                    hint = "; a row holds the moves *from* one state, so it looks transposed"
-                    raise ModelError(
-                        f"{name}[{k}] has shape {block.shape}; it must have shape {needed}"
-                        + (hint if block.shape == needed[::-1] else "")
-                    )
-        labels = tuple(reader.level(k).orders for k in range(len(chain.sizes)))
-        assign(self, up=tuple(up), down=tuple(down), within=within and tuple(within), _chain=chain, _labels=labels)
+        assign(self, up=tuple(up), down=tuple(down), within=None if within is None else tuple(within))
+        _require_matching_shapes(self._chain)
+        assign(self, _labels=tuple(reader.level(k).orders for k in range(len(up) + 1)))
         self._freeze_blocks()
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         assign(self, **state)
         self._freeze_blocks()
 
+    @cached_property
+    def _chain(self) -> Blocks:
+        within = None if self.within is None else list(self.within)
+        return Blocks(list(self.up), list(self.down), within, np.ones(len(self.up)))
+
     def _freeze_blocks(self) -> None:
-        for block in (*self.up, *self.down, *(self.within or ())):
+        for block in (*self._chain.up, *self._chain.down, *(self._chain.within or ())):
             block.sum_duplicates()
             block.data.flags.writeable = False
 
     def generator(self) -> sparse.csr_array:
         """The whole generator, whose rows sum to 0."""
-        return vars(self)["_chain"].generator()
+        return self._chain.generator()
 
     def solve(self, method: str = "auto", *, tolerance: float = 1e-12) -> LevelSolution:
         """Find the steady state.
@@ -88,8 +90,8 @@ class BlockTridiagonal:
             another start gives the same answer.
         """
         _checks.choice("method", method, METHODS)
-        tolerance = _checks.real("tolerance", tolerance, positive=True)
-        chain: Blocks = vars(self)["_chain"]
+        tolerance = _checks.positive("tolerance", tolerance)
+        chain = replace(self._chain)  # a copy, so that the model does not keep what the solver works out from it
         rates = read_rates("generator", self.generator(), square=True)
         if len(closed_class(rates)) == rates.shape[0]:
             solution = solve_blocks(chain, method, tolerance)
@@ -99,10 +101,20 @@ class BlockTridiagonal:
         return replace(solution, _names=names)
 
 
+def _require_matching_shapes(chain: Blocks) -> None:
+    for k, (lower, upper) in enumerate(pairwise(chain.sizes)):
+        for name, block, needed in (("up", chain.up[k], (lower, upper)), ("down", chain.down[k], (upper, lower))):
+            if block.shape != needed:
+                message = f"{name}[{k}] has shape {block.shape}; it must have shape {needed}"
+                if block.shape == needed[::-1]:
+                    message += "; a row holds the moves *from* one state, so it looks transposed"
+                raise ModelError(message)
+
+
 class _Level(Axis):
     """The states of one level. Levels with the same labels share one order, as a table's rows and columns do."""
 
-    def __init__(self, inherited: Orders, shared: dict[frozenset[Any], Labels]) -> None:
+    def __init__(self, inherited: Orders, shared: dict[frozenset[Hashable], Labels]) -> None:
         super().__init__("state", inherited)
         self._shared = shared
 
@@ -124,7 +136,7 @@ class _BlockReader:
             self._levels[k] = _Level((), self._shared)
         return self._levels[k]
 
-    def read(self, name: str, value: Any, *, source: int, target: int) -> list[sparse.csr_array]:
+    def read(self, name: str, value: object, *, source: int, target: int) -> list[sparse.csr_array]:
         """The blocks of one argument. Block k leads from level k + `source` to level k + `target`."""
         given = _checks.items(name, value)
         checked: dict[int, sparse.csr_array] = {}

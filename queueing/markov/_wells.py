@@ -13,11 +13,13 @@ from scipy.sparse.linalg import splu
 
 from queueing._types import Floats
 
-Rates: TypeAlias = "Floats | sparse.csr_array"
+Rates: TypeAlias = Floats | sparse.csr_array
 #: Underflow changes a number by less than 1e-307, which is nothing against one of this size.
 SAFE = 1e-280
 #: Up to this many steps, a linear solve in floats still has a few digits right.
 _MOST_STEPS = 1e13
+#: Total rates within this factor of each other, and of 1, turn a share of 1e-294 of the jumps into no time that counts.
+_MODERATE = 1e100
 
 
 def steps_to_reach(rates: Rates, totals: Floats, targets: ArrayLike) -> float:
@@ -29,7 +31,8 @@ def steps_to_reach(rates: Rates, totals: Floats, targets: ArrayLike) -> float:
     """
     others = np.setdiff1d(np.arange(rates.shape[0]), targets)
     # The equations, times totals[i]. The rate of leaving is summed afresh, since totals − staying could cancel.
-    leaving, totals = np.asarray(rates.sum(axis=1))[others], totals[others]
+    leaving = np.asarray(rates.sum(axis=1))[others]
+    totals = totals[others]
     between = rates[others][:, others]
     try:
         if sparse.issparse(between):
@@ -55,5 +58,6 @@ def underflow_is_harmless(rates: Rates, vector: Floats) -> bool:
     totals = np.asarray(rates.sum(axis=1))
     if vector.min() > SAFE and (vector * totals).min() > SAFE * max(totals.max(), 1):
         return True
-    rates_are_moderate = totals.min() > 1e-100 and totals.max() < 1e100 * min(totals.min(), 1)
-    return bool(rates_are_moderate and steps_to_reach(rates, totals, int(np.argmax(vector * totals))) < np.inf)
+    rates_are_moderate = totals.min() > 1 / _MODERATE and totals.max() < _MODERATE * min(totals.min(), 1)
+    busiest = int(np.argmax(vector * totals))
+    return bool(rates_are_moderate and steps_to_reach(rates, totals, busiest) < np.inf)

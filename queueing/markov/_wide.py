@@ -5,12 +5,11 @@ A chain can have two likely regions with a valley of probability 1e-400 between 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from queueing._types import Floats
+from queueing._types import Floats, Index
 
 #: The exponent of 0. It is below any other, and a few of them still add up within an int32.
 _EXPONENT_OF_ZERO = np.int32(-(2**29))
@@ -29,10 +28,10 @@ class Wide:
         fractions, own_exponents = np.frexp(values)
         return cls(fractions, np.where(fractions == 0, _EXPONENT_OF_ZERO, own_exponents + exponents))
 
-    def __getitem__(self, index: Any) -> "Wide":
+    def __getitem__(self, index: Index) -> "Wide":
         return Wide(self.fractions[index], self.exponents[index])
 
-    def __setitem__(self, index: Any, value: "Wide") -> None:
+    def __setitem__(self, index: Index, value: "Wide") -> None:
         self.fractions[index], self.exponents[index] = value.fractions, value.exponents
 
     def __mul__(self, other: "Wide") -> "Wide":

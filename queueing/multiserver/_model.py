@@ -14,8 +14,9 @@ from queueing._labels import Axis, Orders, align
 from queueing._results import assign
 from queueing.errors import ModelError, TooLargeError, UnstableError
 from queueing.markov._blocks import Blocks
+from queueing.markov._methods import METHODS, solve_blocks
 from queueing.markov._repeating import solve_repeating
-from queueing.markov._stationary import METHODS, solve_blocks, steady_state_of_steps
+from queueing.markov._stationary import steady_state_of_steps
 from queueing.multiserver._mixes import MOST_STATES, count_states, require_size
 from queueing.multiserver._result import MultiserverResult, measures
 from queueing.multiserver._transitions import MOST_RATES, Transitions

@@ -24,8 +24,8 @@ from queueing._results import Result
 from queueing._tables import Rows
 from queueing._types import Floats
 from queueing.errors import TooLargeError
-from queueing.markov._blocks import solve_by_elimination
 from queueing.markov._ladder import as_blocks
+from queueing.markov._level_elimination import solve_by_elimination
 from queueing.overflow._chain import Classes
 from queueing.overflow._checkpoint import Checkpoint
 from queueing.overflow._symmetry import Symmetry

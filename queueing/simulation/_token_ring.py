@@ -3,26 +3,27 @@
 from collections import Counter, deque
 from collections.abc import Generator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import simpy
 
 from queueing._tables import Rows
-from queueing.simulation._estimates import Ratio
+from queueing.simulation._estimates import Ratio, Run
 from queueing.simulation._tools import Occupancy, after, area, check_length, histogram, observe, stream
 from queueing.token_ring import TokenRing
 
 
-def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Any]:
+def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random.Generator) -> Run:
     """One run from an empty ring."""
-    rates, size = model.arrival_rates, len(model.arrival_rates)
-    empty_cycle = sum(part.mean for part in (*model.switch, *model.walk))
-    check_length((warmup + horizon) * (sum(rates) + 2 * size / empty_cycle))
+    ring = model._ring
+    rates = ring.arrival_rates
+    size = len(rates)
+    # An event is an arrival, or a stay or a walk of the token, which is at its quickest when it finds nothing.
+    check_length((warmup + horizon) * (sum(rates) + 2 * size / ring.mean_empty_cycle))
     exponential = stream(random.standard_exponential)
-    service, switch, walk = (
-        [stream(partial(part.sample, random)) for part in parts] for parts in (model.service, model.switch, model.walk)
-    )
+    service = [stream(partial(duration.sample, random)) for duration in ring.service]
+    switch = [stream(partial(duration.sample, random)) for duration in ring.switch]
+    walk = [stream(partial(duration.sample, random)) for duration in ring.walk]
 
     clock = simpy.Environment()
     lines: list[deque[float]] = [deque() for _ in rates]
@@ -32,14 +33,14 @@ def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random
 
     def arrive(j: int) -> None:
         arrived[j] += 1
-        if len(lines[j]) < model.buffers[j]:
+        if len(lines[j]) < ring.buffers[j]:
             lines[j].append(clock.now)
             reference.set(len(lines[-1]))
         else:
             lost[j] += 1
         after(clock, next(exponential) / rates[j], arrive, j)
 
-    def token() -> Generator[simpy.Event, Any, None]:
+    def token() -> Generator[simpy.Event, object, None]:
         # An idle token makes many scans between two events. It runs ahead of the clock until it could meet one.
         now, next_event = 0.0, 0.0
         while True:
@@ -68,14 +69,15 @@ def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random
     clock.process(token())
     observe(clock, warmup, horizon, reset)
 
-    scans, silent = {0: 0.0, **found}, np.array(rates) == 0
+    scans = {0: 0.0, **found}
+    has_arrivals = np.array(rates) > 0  # at the other stations, the loss and the wait are 0 out of 1
     return {
-        "mean_queue_at_scan": Ratio(area(scans), found.total(), most=model.buffers[-1]),
+        "mean_queue_at_scan": Ratio(area(scans), found.total(), most=ring.buffers[-1]),
         "mean_cycle_time": Ratio(horizon, found.total()),
-        "loss_probability": Ratio(lost, arrived + silent),
+        "loss_probability": Ratio(lost, np.where(has_arrivals, arrived, 1)),
         "throughput": Ratio(sent, horizon),
-        "mean_waiting_time": Ratio(waited, sent + silent),
+        "mean_waiting_time": Ratio(waited, np.where(has_arrivals, sent, 1)),
         "queue_at_scan": Ratio(histogram(scans), found.total()),
         "queue_length": Ratio(histogram(reference.collect()), horizon),
-        "_index": Rows.of({"station": model._names}),
+        "_index": Rows.of({"station": ring.names}),
     }

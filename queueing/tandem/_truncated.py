@@ -12,7 +12,8 @@ from scipy import sparse
 from queueing._checks import magnitude
 from queueing._types import Floats, Integers
 from queueing.errors import TooLargeError
-from queueing.markov._transient import MOST_WORK, ticks_needed, uniformize
+from queueing.markov._limits import JUMPS_WORK
+from queueing.markov._transient import jumps_needed, uniformize
 
 _MOST_STATES = 6_000_000
 _TINY = 1e-300
@@ -23,7 +24,7 @@ def truncated_probability(
 ) -> Floats:
     """The probability of `end`, or without one of survival, to a relative error of at most `tolerance`."""
     clock, nodes = sum(rates), len(start)
-    ticks = ticks_needed(clock * times.max(), tail := tolerance * 1e-9)
+    ticks = jumps_needed(clock * times.max(), tail := tolerance * 1e-9)
     first, last = np.array(start), np.array(start if end is None else end)
     corners = np.concatenate([-np.minimum(first, last), np.maximum(first, last), [max(first.sum(), last.sum())]])
     margins = _first_margins(np.array(rates), times.max(), tolerance, survival=end is None)
@@ -43,7 +44,7 @@ def truncated_probability(
             return np.asarray(np.minimum(found[:, 0], 1))
         margins[leaking] += 2 + margins[leaking] // 3
         tail = min(tail, allowed.min())
-        ticks = ticks_needed(clock * times.max(), tail)
+        ticks = jumps_needed(clock * times.max(), tail)
 
 
 def _first_margins(rates: Floats, t: float, tolerance: float, *, survival: bool) -> Integers:
@@ -54,7 +55,7 @@ def _first_margins(rates: Floats, t: float, tolerance: float, *, survival: bool)
         spread = max(up - down, 0) * t + math.sqrt(1.5 * logarithm * (up + down) * t) + logarithm / 4
         if walled and 0 < up < down:
             spread = min(spread, logarithm / math.log(down / up))
-        return min(math.ceil(spread), ticks_needed(up * t, tolerance))
+        return min(math.ceil(spread), jumps_needed(up * t, tolerance))
 
     falls = [reach(service, 0) for service in rates[1:]]
     rises = [reach(feed, service, walled=not survival) for feed, service in zip(feeds, rates[1:], strict=True)]
@@ -88,7 +89,7 @@ class _Box:
                 ways = np.cumsum(ways)
                 ways[side:] = ways[side:] - ways[:-side]
             size = int(ways.sum())
-        limit = min(_MOST_STATES, MOST_WORK // (max(ticks, 1) * (len(self.sides) + 2)))
+        limit = min(_MOST_STATES, JUMPS_WORK.most // (max(ticks, 1) * (len(self.sides) + 2)))
         if size > limit:
             raise TooLargeError(
                 f"the truncated chain needs {magnitude(size)} states; the limit for this time is {limit:,}; "

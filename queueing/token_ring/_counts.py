@@ -1,4 +1,9 @@
-"""The distribution of the number of Poisson arrivals during one duration."""
+"""The distribution of K, the number of Poisson arrivals during a random time T.
+
+Given T = t, the count is Poisson with mean Λ t. So P(K = k) = E[e^(−Λ T) (Λ T)^k / k!], as in
+book/primer/mg1.ipynb#the-embedded-chain. For the package's own durations that mean has a closed form. For SciPy's it
+is a sum over weighted times.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,98 +12,122 @@ import numpy as np
 from scipy.special import betainc, gammaln, pdtrc, xlogy
 
 from queueing._types import Floats
-from queueing.distributions import Deterministic, Erlang, Exponential, PhaseType
-from queueing.distributions._durations import CheckedDuration
+from queueing.distributions._durations import CheckedDuration, Deterministic, Erlang, Exponential, PhaseType
 from queueing.distributions._scipy import SciPyDuration
 from queueing.errors import ConvergenceError, ModelError
 from queueing.markov._elimination import time_before_exit
+from queueing.token_ring._ring import Visit
 
-NEGLIGIBLE = 1e-20
-_BATCH = 64
-_DEVIATIONS_TO_UNDERFLOW = 38  # e^(−38² / 2) is below the smallest float
+#: A list of chances ends when no more than this is left, four digits below a float's rounding.
+_NEGLIGIBLE = 1e-20
+#: How well a list must reproduce the total probability and the mean, which is as well as a law is integrated.
 _TOLERANCE = 1e-8
+#: A phase-type time is followed until no more than this is left, which keeps clear of underflow.
+_FINISHED = 1e-200
+_TIMES_AT_ONCE = 64
+_DEVIATIONS_TO_UNDERFLOW = 38  # e^(−38² / 2) is below the smallest float
 
 
 class Counts(NamedTuple):
-    """The chances of 0, 1, ..., n arrivals, and of more than n."""
+    """The distribution of K, listed as far as some count n."""
 
-    chances: Floats
-    beyond: float
+    chances: Floats  #: of 0, 1, ..., n arrivals
+    beyond: float  #: the chance of more than n
+    is_cut_short: bool = False  #: whether the list had to end while `beyond` still mattered
 
     @property
     def tails(self) -> Floats:
-        """The chances of more than 0, 1, ..., n."""
+        """P(K > k) for k = 0, 1, ..., n, summed from the far end so that nothing is subtracted."""
         return np.cumsum(np.append(self.beyond, self.chances[:0:-1]))[::-1]
 
-    @property
-    def negligible(self) -> float:
-        """With few arrivals, a chance matters unless it is small even against the chance of two of them."""
-        return NEGLIGIBLE * min(float(self.tails[0]), 1) ** 2
+    def excess(self, mean: float) -> float:
+        """E[J] for J = max(K − n, 0), given E[K]. That is Σ P(K > k) over all k, and the part from n on is E[J]."""
+        return max(mean - float(self.tails[:-1].sum()), 0)
 
-    @property
-    def is_cut_short(self) -> bool:
-        """Whether what lies beyond the list matters."""
-        return self.beyond > self.negligible
+    def excess_pairs(self, mean: float, mean_pairs: float) -> float:
+        """E[J (J − 1)] / 2, given E[K] and E[K (K − 1)] / 2.
+
+        The last of these is Σ k P(K > k) over all k, and the one that we want is Σ (k − n) P(K > k) from n on.
+        """
+        n = len(self.chances) - 1
+        from_n_on = mean_pairs - float(self.tails[:-1] @ np.arange(n))
+        return max(from_n_on - n * self.excess(mean), 0)
+
+
+def count_during_visit(visit: Visit, rate: float, most: int) -> Counts:
+    """The arrivals during the stay and during the walk are independent, so their distributions are convolved."""
+    stay = count_arrivals(visit.stay, rate, most)
+    walk = count_arrivals(visit.walk, rate, most)
+    both = np.convolve(stay.chances, walk.chances)
+    either_is_beyond = stay.beyond + stay.chances.sum() * walk.beyond
+    return _trimmed(Counts(both[: most + 1], float(both[most + 1 :].sum() + either_is_beyond)), most)
 
 
 def count_arrivals(duration: CheckedDuration, rate: float, most: int) -> Counts:
     """Listed until what is left is negligible, and no further than `most`."""
-    if rate * duration.mean == 0:
+    mean = rate * duration.mean
+    if mean == 0:
         return Counts(np.ones(1), 0.0)
-    if isinstance(duration, Exponential | Erlang):
-        counts = _negative_binomial(getattr(duration, "phases", 1), rate * duration.mean, most)
+    if isinstance(duration, Exponential):
+        counts = _negative_binomial(1, mean, most)
+    elif isinstance(duration, Erlang):
+        counts = _negative_binomial(duration.phases, mean, most)
     elif isinstance(duration, PhaseType):
-        counts = _phase_type(duration, rate, most)
+        counts = _during_phase_type(duration, rate, most)
     elif isinstance(duration, Deterministic):
-        counts = _mixture(np.array([rate * duration.mean]), np.ones(1), most)
+        counts = _mixture_of_poissons(np.array([mean]), np.ones(1), most)
     elif isinstance(duration, SciPyDuration):
-        times, weights = duration.weighted_times(_cuts(rate, most))
-        counts = _mixture(rate * times, weights, most)
+        times, weights = duration.weighted_times(_times_a_deviation_apart(rate, most))
+        counts = _mixture_of_poissons(rate * times, weights, most)
     else:
-        raise ModelError("a duration has only moments and a sampler; give it a _pdf or a _pmf, or use simulate()")
-    tails, total = counts.tails, counts.chances.sum() + counts.beyond
-    _require_nothing_lost(counts, rate * duration.mean)
-    last = min(int(np.count_nonzero(tails > counts.negligible)), most)
-    return Counts(counts.chances[: last + 1] / total, float(tails[last] / total))
-
-
-def _require_nothing_lost(counts: Counts, mean: float) -> None:
-    """The chances must add up to 1, and their tails to the mean, or to less if the list is cut short."""
-    total, excess = counts.chances.sum() + counts.beyond, counts.tails.sum() / mean - 1
-    if not (abs(total - 1) <= _TOLERANCE and excess <= _TOLERANCE and (counts.is_cut_short or excess >= -_TOLERANCE)):
-        raise ConvergenceError(
-            f"the arrivals during a duration have total probability {total:.10g} and mean {counts.tails.sum():.10g}; "
-            f"these must be 1 and {mean:.10g}; use simulate()"
+        raise ModelError(
+            "a duration has only moments and a sampler; use a law from scipy.stats with a _pdf or a _pmf, or simulate()"
         )
+    trimmed = _trimmed(counts, most)
+    _require_nothing_lost(counts, mean, trimmed.is_cut_short)
+    return trimmed
 
 
 def _negative_binomial(phases: int, mean: float, most: int) -> Counts:
-    n, ratio = np.arange(1, most + 1), mean / (mean + phases)
-    logs = np.append(0, np.cumsum(np.log((phases + n - 1) / n * ratio))) - phases * math.log1p(mean / phases)
-    return Counts(np.exp(logs), float(betainc(most + 1, phases, ratio)))
+    """During an Erlang time: P(K = k) = C(phases + k − 1, k) θ^k (1 − θ)^phases.
+
+    Here θ is the chance that an arrival comes before the present phase ends.
+    """
+    theta = mean / (mean + phases)
+    k = np.arange(1, most + 1)
+    log_of_none = -phases * math.log1p(mean / phases)
+    log_ratios = np.log((phases + k - 1) / k * theta)  # of each chance to the one before
+    chances = np.exp(log_of_none + np.append(0, np.cumsum(log_ratios)))
+    return Counts(chances, float(betainc(most + 1, phases, theta)))
 
 
-def _phase_type(duration: PhaseType, rate: float, most: int) -> Counts:
-    times = time_before_exit(duration._between, duration._exits + rate)
-    phase, finish = duration.initial, times @ duration._exits
-    chances: list[float] = []
-    while len(chances) <= most:
-        chances.append(phase @ finish)
-        if (phase := rate * phase @ times).sum() < 1e-200:
-            break
-    return Counts(np.append(chances, np.zeros(most + 1 - len(chances))), float(phase.sum()))
-
-
-def _mixture(means: Floats, weights: Floats, most: int) -> Counts:
-    """A mixture of Poisson distributions, with increasing means. A batch of them reaches only the counts nearby."""
+def _during_phase_type(duration: PhaseType, rate: float, most: int) -> Counts:
+    """Go from arrival to arrival, keeping the chance that the time is still running in each phase."""
+    until_next_event = time_before_exit(duration._between, duration._exits + rate)
+    ends_first = until_next_event @ duration._exits
+    arrival_first = rate * until_next_event
     chances = np.zeros(most + 1)
-    for start in range(0, len(means), _BATCH):
-        batch, weight = means[start : start + _BATCH, None], weights[start : start + _BATCH]
-        fewest = batch.min() - _DEVIATIONS_TO_UNDERFLOW * math.sqrt(batch.min())
+    running = duration.initial
+    for k in range(most + 1):
+        chances[k] = running @ ends_first
+        running = running @ arrival_first
+        if running.sum() < _FINISHED:
+            break
+    return Counts(chances, float(running.sum()))
+
+
+def _mixture_of_poissons(means: Floats, weights: Floats, most: int) -> Counts:
+    """Σ weights[i] × Poisson(means[i]), for increasing means. A few neighbouring means reach only the counts nearby."""
+    chances = np.zeros(most + 1)
+    for start in range(0, len(means), _TIMES_AT_ONCE):
+        batch = slice(start, start + _TIMES_AT_ONCE)
+        lowest, highest = means[batch].min(), means[batch].max()
+        fewest = lowest - _DEVIATIONS_TO_UNDERFLOW * math.sqrt(lowest)
         if fewest > most:
             break
-        n = np.arange(int(max(fewest, 0)), int(min(_surely_above(batch.max()), most + 1)))
-        chances[n] += weight @ np.exp(xlogy(n, batch) - batch - gammaln(n + 1))
+        k = np.arange(int(max(fewest, 0)), int(min(_surely_above(highest), most + 1)))
+        column = means[batch, None]
+        chances[k] += weights[batch] @ np.exp(xlogy(k, column) - column - gammaln(k + 1))
     return Counts(chances, float(weights @ pdtrc(most, means)))
 
 
@@ -107,6 +136,33 @@ def _surely_above(mean: float) -> float:
     return mean + 12 * math.sqrt(mean) + 60
 
 
-def _cuts(rate: float, most: int) -> Floats:
-    """Times between which the chance of each count up to `most` changes smoothly: a standard deviation apart."""
-    return np.asarray(np.arange(0, math.sqrt(_surely_above(most)) + 1, 0.5) ** 2 / rate)
+def _times_a_deviation_apart(rate: float, most: int) -> Floats:
+    """Times between which the chance of each count up to `most` changes smoothly, so that Gauss's rule is accurate.
+
+    A Poisson count with mean x has the standard deviation √x, and moving x by that much moves √x by about 1/2.
+    """
+    roots = np.arange(0, math.sqrt(_surely_above(most)) + 1, 0.5)
+    return np.asarray(roots**2 / rate)
+
+
+def _trimmed(counts: Counts, most: int) -> Counts:
+    """The list without its negligible end, and with rounding in its total put right."""
+    tails = counts.tails
+    # In light traffic a wait comes from two arrivals in one cycle, so a chance must be small even beside that one.
+    negligible = _NEGLIGIBLE * min(float(tails[0]), 1) ** 2
+    last = min(int(np.count_nonzero(tails > negligible)), len(tails) - 1)
+    total = counts.chances.sum() + counts.beyond
+    is_cut_short = bool(last == most and tails[last] > negligible)
+    return Counts(counts.chances[: last + 1] / total, float(tails[last] / total), is_cut_short)
+
+
+def _require_nothing_lost(counts: Counts, mean: float, is_cut_short: bool) -> None:
+    """The chances must add up to 1, and their tails to the mean, or to less if the list is cut short."""
+    total = counts.chances.sum() + counts.beyond
+    error_in_mean = counts.tails.sum() / mean - 1
+    mean_is_right = error_in_mean <= _TOLERANCE and (is_cut_short or error_in_mean >= -_TOLERANCE)
+    if not (abs(total - 1) <= _TOLERANCE and mean_is_right):
+        raise ConvergenceError(
+            f"the arrivals during a duration have total probability {total:.10g} and mean {counts.tails.sum():.10g}; "
+            f"these must be 1 and {mean:.10g}; use simulate()"
+        )

@@ -1,18 +1,15 @@
 """The steady state of a token ring."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from queueing._results import Result, freeze
+from queueing._results import Result, read_only
 from queueing._tables import Rows
 from queueing._types import Floats
 from queueing.errors import ModelError
 from queueing.markov._skip_free import SkipFreeSolution
-from queueing.token_ring._cycle import Cycle
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,19 +33,15 @@ class TokenRingResult(Result):
 
     load: float
     mean_queue_at_scan: float
-    mean_cycle_time: Any = None
-    loss_probability: Any = None
-    throughput: Any = None
-    mean_waiting_time: Any = None
+    mean_cycle_time: float | None = None
+    loss_probability: Floats | None = None
+    throughput: Floats | None = None
+    mean_waiting_time: Floats | None = None
     iterations: int = field(default=0, repr=False)
     residual: float = field(default=0.0, repr=False)
     _at_scan: Floats | SkipFreeSolution = field(repr=False, kw_only=True)
     _over_time: Floats | None = field(default=None, repr=False)
     _index: Rows = field(default=Rows(), repr=False, kw_only=True)
-
-    def _table(self) -> tuple[Rows, dict[str, Any]]:
-        has_measures_by_station = self.throughput is not None
-        return self._index if has_measures_by_station else Rows(), self._measures()
 
     @cached_property
     def queue_at_scan(self) -> Floats:
@@ -58,7 +51,7 @@ class TokenRingResult(Result):
         would take thousands of blocks, it stops sooner, and what its sum lacks of 1 is the rest of the tail.
         """
         levels = self._at_scan.levels if isinstance(self._at_scan, SkipFreeSolution) else self._at_scan
-        return freeze(levels.sum(axis=1))  # type: ignore[no-any-return]
+        return read_only(np.asarray(levels.sum(axis=1)))
 
     @cached_property
     def queue_length(self) -> Floats:
@@ -71,27 +64,7 @@ class TokenRingResult(Result):
         if self._over_time is not None:
             return self._over_time
         if self.load == 0:
-            return freeze(np.ones(1))  # type: ignore[no-any-return]
+            return read_only(np.ones(1))
         # Poisson arrivals see the time average, and find n waiting as often as a service leaves n behind.
         assert isinstance(self._at_scan, SkipFreeSolution)
-        return freeze(self.queue_at_scan[1:] / self._at_scan.above_zero.sum())  # type: ignore[no-any-return]
-
-
-def over_time(cycle: Cycle, empty: Floats, waiting: Floats, mean_waiting: float = math.nan) -> dict[str, Any]:
-    """The time averages, from the states in which a cycle starts. An unlimited buffer brings its own mean."""
-    times, rates = cycle.occupancy(empty, waiting), np.array(cycle.rates)
-    chances = times / times.sum()
-    marginals = [np.moveaxis(chances, j, 0).reshape(side, -1).sum(axis=1) for j, side in enumerate(chances.shape)]
-    limited = [len(marginal) > 1 for marginal in marginals]
-    loss = np.array([marginal[-1] if full else 0.0 for marginal, full in zip(marginals, limited, strict=True)])
-    sent = rates * [marginal[:-1].sum() if full else 1.0 for marginal, full in zip(marginals, limited, strict=True)]
-    means = np.array([marginal @ np.arange(len(marginal)) for marginal in marginals])
-    if not limited[-1]:
-        means[-1] = mean_waiting
-    return {
-        "mean_cycle_time": times.sum(),
-        "loss_probability": loss,
-        "throughput": sent,
-        "mean_waiting_time": np.divide(means, sent, out=np.zeros(len(sent)), where=sent > 0),
-        "_over_time": marginals[-1] if limited[-1] else None,
-    }
+        return read_only(self.queue_at_scan[1:] / float(self._at_scan.above_zero.sum()))

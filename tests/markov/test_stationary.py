@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 from queueing import ConvergenceError, ModelError
-from queueing.markov import BlockTridiagonal, _sweeps, stationary_distribution
+from queueing.markov import BlockTridiagonal, _gauss_seidel, stationary_distribution
 from queueing.markov._elimination import time_before_exit
 from tests.oracles import close, steady_state
 
@@ -106,6 +106,6 @@ def test_blocks_with_transient_states_and_bad_shapes():
 
 
 def test_an_unfinished_iteration_raises(monkeypatch):
-    monkeypatch.setattr(_sweeps, "_MOST_PLAIN_SWEEPS", 2)
+    monkeypatch.setattr(_gauss_seidel, "_MOST_SWEEPS", 2)
     with pytest.raises(ConvergenceError, match="residual is .* after 2 sweeps"):
         random_chain().solve("gauss-seidel")

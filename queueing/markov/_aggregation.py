@@ -1,0 +1,137 @@
+"""Gauss–Seidel on the distribution *within* each level, with the levels' masses found outright.
+
+Plain Gauss–Seidel is slow when there are many levels, because probability drifts only slowly from one to the next.
+But the flow up across the cut between two levels equals the flow down. So if we knew each level's *shares*, its
+distribution given that the chain is on it, the masses would be those of a birth–death chain. We therefore iterate on
+the shares alone, and find the masses once, at the end. The two methods are compared in
+book/chapters/multiserver.ipynb#block-gaussseidel.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from queueing._progress import progress
+from queueing._types import Floats
+from queueing.markov._anderson import Anderson
+from queueing.markov._blocks import Blocks, LevelSolution, imbalance
+from queueing.markov._elimination import birth_death
+from queueing.markov._stopping import confirmed, not_converged
+
+_MOST_SWEEPS = 3000
+#: The least share that a state is given, in the first run and in the second, so that its logarithm is finite. An
+#: answer that depends on this floor then fails to come back.
+_FLOOR, _SECOND_FLOOR = 1e-250, 1e-220
+#: Moves within a level are taken from the old shares, which could oscillate. Keeping this much of those damps that.
+_DAMPING = 0.2
+#: Acceleration assumes small steps, so it waits until no share's logarithm moves by more than this in a sweep. If the
+#: steps are still large after `_PATIENCE` sweeps, it is the acceleration that holds them up, and it waits for longer.
+_SMALL_STEP, _VERY_SMALL_STEP, _PATIENCE = 1.0, 0.01, 100
+
+
+def solve_by_aggregation(chain: Blocks, tolerance: float, most_sweeps: int = _MOST_SWEEPS) -> LevelSolution:
+    """Sweep from equal shares until the answer can be trusted."""
+    run = partial(_sweep_until, _Sweeper(chain, _FLOOR), most_sweeps)
+    rerun = run if chain.has_one_well else partial(_sweep_until, _Sweeper(chain, _SECOND_FLOOR), most_sweeps)
+    return confirmed(chain, run, rerun, [np.full(size, 1 / size) for size in chain.sizes], tolerance)
+
+
+def _sweep_until(sweeper: "_Sweeper", most_sweeps: int, start: list[Floats], required: float) -> LevelSolution:
+    tiny = np.finfo(float).tiny  # a level of `start` may have underflowed as a whole
+    shares = np.maximum(np.concatenate([_normalized(level + tiny) for level in start]), sweeper.floor)
+    anderson = Anderson(len(shares))
+    residuals = []
+    for sweeps in progress(range(1, most_sweeps + 1), "sweeps"):
+        swept = sweeper.sweep(shares)
+        step = np.log(swept / shares)
+        largest_step = float(np.abs(step).max())
+        # The step is about the size of the residual. Only when it is small do we pay for the residual itself.
+        residuals.append(sweeper.residual(swept) if largest_step <= required else largest_step)
+        if residuals[-1] <= required:
+            return sweeper.chain.solution(sweeper.with_masses(swept), residuals)
+        if largest_step > (_SMALL_STEP if sweeps < _PATIENCE else _VERY_SMALL_STEP):
+            anderson.forget()
+        shares = anderson.improve(swept, step)
+    raise not_converged(residuals, required)
+
+
+class _Sweeper:
+    """The sweeps of one chain. They take and give the shares of all the levels, in one vector."""
+
+    def __init__(self, chain: Blocks, floor: float) -> None:
+        self.chain = chain
+        self.floor = floor
+        self._top = len(chain.sizes) - 1
+        self._ends = np.cumsum(chain.sizes)
+        self._with_several_states = [k for k, size in enumerate(chain.sizes) if size > 1]
+        # A level's rates up are multiplied by its factor. If that is large, we divide its other rates by it instead.
+        # That only changes the level's unit of time, and nothing can overflow.
+        factors = np.append(chain.factors, 0)
+        self._up_scale = np.minimum(factors, 1)
+        self._other_scale = 1 / np.maximum(factors, 1)
+        totals = chain.totals
+        self._leaving = [
+            self._up_scale[k] * totals.up[k] + self._other_scale[k] * (totals.down[k] + totals.within[k])
+            for k in range(self._top + 1)
+        ]
+
+    def sweep(self, vector: Floats) -> Floats:
+        """One pass down the levels and one back up. The second reuses the first one's flows from above."""
+        shares = self._split(vector)
+        from_above = {}
+        for k in reversed(self._with_several_states):
+            from_above[k] = self._from_above(k, shares)
+            shares[k] = self._updated(k, shares, from_above[k])
+        for k in self._with_several_states[1:]:
+            shares[k] = self._updated(k, shares, from_above[k])
+        return np.concatenate(shares)
+
+    def residual(self, vector: Floats) -> float:
+        shares = self._split(vector)
+        errors = [
+            imbalance(self._balanced(k, shares, self._from_above(k, shares)), shares[k])
+            for k in self._with_several_states
+        ]
+        return float(np.max(errors, initial=0))
+
+    def with_masses(self, vector: Floats) -> list[Floats]:
+        """The levels' probabilities. Both flows across cut k are in level k's unit of time."""
+        shares = self._split(vector)
+        totals, cuts = self.chain.totals, range(self._top)
+        upward = np.array([self._up_scale[k] * (shares[k] * totals.up[k]).sum() for k in cuts])
+        downward = np.array([self._other_scale[k] * (shares[k + 1] * totals.down[k + 1]).sum() for k in cuts])
+        return [mass * level for mass, level in zip(birth_death(upward, downward), shares, strict=True)]
+
+    def _split(self, vector: Floats) -> list[Floats]:
+        return [_normalized(vector[end - size : end]) for size, end in zip(self.chain.sizes, self._ends, strict=True)]
+
+    def _from_above(self, k: int, shares: list[Floats]) -> Floats:
+        """How the flow from level k + 1 is spread over level k."""
+        if k == self._top:
+            return np.zeros(1)
+        return _normalized(self.chain.transposed.down[k] @ shares[k + 1])
+
+    def _balanced(self, k: int, shares: list[Floats], from_above: Floats) -> Floats:
+        """The vector whose outflow is level k's inflow.
+
+        As much comes back from each neighbour as went there, spread as that neighbour sends it. So no mass is needed.
+        """
+        totals, into = self.chain.totals, self.chain.transposed
+        went_up = self._up_scale[k] * (shares[k] * totals.up[k]).sum()
+        inflow = went_up * from_above
+        if k > 0:
+            went_down = self._other_scale[k] * (shares[k] * totals.down[k]).sum()
+            inflow = inflow + went_down * _normalized(into.up[k - 1] @ shares[k - 1])
+        if into.within:
+            inflow = inflow + self._other_scale[k] * (into.within[k] @ shares[k])
+        return np.asarray(np.maximum(inflow / self._leaving[k], self.floor))
+
+    def _updated(self, k: int, shares: list[Floats], from_above: Floats) -> Floats:
+        balanced = self._balanced(k, shares, from_above)
+        if self.chain.within:
+            balanced = (1 - _DAMPING) * balanced + _DAMPING * shares[k]
+        return _normalized(balanced)
+
+
+def _normalized(values: Floats) -> Floats:
+    return np.asarray(values / values.sum())
