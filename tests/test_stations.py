@@ -1,4 +1,5 @@
 import math
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -71,6 +72,33 @@ def test_erlangs_formulas():
     law = stats.poisson(99_000)
     assert erlang_b(servers=100_000, offered_load=99_000) == close(law.pmf(100_000) / law.cdf(100_000), 1e-9)
     assert (erlang_b(servers=0, offered_load=1), erlang_b(servers=2, offered_load=0)) == (1, 0)
+
+
+@pytest.mark.parametrize(("servers", "load"), [(1, 0), (1, 0.5), (7, 1e-30), (46, 40), (500, 499.999999)])
+def test_erlangs_formulas_match_the_chain(servers, load):
+    rates = {"arrival_rate": load, "service_rate": 1, "servers": servers}
+    loss, wait = MMc(**rates, capacity=servers).solve().loss_probability, MMc(**rates).solve().waiting_probability
+    assert erlang_b(servers=servers, offered_load=load) == close(loss, 1e-15)
+    assert erlang_c(servers=servers, offered_load=load) == close(wait, 1e-15)
+
+
+def test_erlangs_recursion_reaches_zero_where_floats_would_stick():
+    in_floats = 1.0
+    for k in range(1, 15_001):
+        in_floats = 10_000 * in_floats / (k + 10_000 * in_floats)
+    assert in_floats == 5e-324
+    assert erlang_b(servers=15_000, offered_load=10_000) == 0
+
+
+def test_the_highest_power_of_the_highest_load_does_not_overflow():
+    result = MMc(arrival_rate=1.7e308, service_rate=1e-290, capacity=10**15).solve()
+    assert result.probability(10**15) == 1
+
+
+@pytest.mark.parametrize("sizes", [{"servers": 2}, {"population": 3}, {"servers": INF}])
+def test_a_symbolic_result_pickles(sizes):
+    result = MMc(arrival_rate=sympy.Symbol("a", positive=True), service_rate=1, **sizes).solve()
+    assert pickle.loads(pickle.dumps(result)).probability(3) == result.probability(3)
 
 
 def test_measured_service_times():
