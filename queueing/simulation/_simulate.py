@@ -1,39 +1,34 @@
 """Independent replications of any model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
 from queueing import _checks
 from queueing._parallel import in_order
-from queueing.errors import TooLargeError
+from queueing._types import ListOf
 from queueing.multiserver import MultiserverJobs
 from queueing.networks import LossNetwork, Network
 from queueing.overflow import OverflowNetwork
 from queueing.simulation import _loss, _multiserver, _network, _overflow, _station, _tandem, _token_ring
-from queueing.simulation._estimates import SimulationResult
+from queueing.simulation._estimates import Run, SimulationResult
+from queueing.simulation._limits import REPLICATIONS
 from queueing.stations import MG1, MMc
 from queueing.tandem import TandemQueue
 from queueing.token_ring import TokenRing
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
-_MOST_REPLICATIONS = 100_000
-_SIMULATORS: dict[type, tuple[Callable[..., dict[str, Any]], type[SimulationResult]]] = {
-    OverflowNetwork: (_overflow.replicate, _overflow.OverflowSimulation),
-    MMc: (_station.replicate, _station.StationSimulation),
-    MG1: (_station.replicate, _station.StationSimulation),
-    Network: (_network.replicate, _network.NetworkSimulation),
-    MultiserverJobs: (_multiserver.replicate, SimulationResult),
-    TokenRing: (_token_ring.replicate, SimulationResult),
-    LossNetwork: (_loss.replicate, _loss.LossSimulation),
-}
+#: The models that have a steady state to simulate.
+SteadyStateModel: TypeAlias = OverflowNetwork | MMc | MG1 | Network | MultiserverJobs | TokenRing | LossNetwork
+#: Those among them in which a queue may grow for ever. The others turn away whoever finds no server.
+_MayBeUnstable: TypeAlias = MMc | MG1 | Network | MultiserverJobs | TokenRing
 
 
 def simulate(
-    model: Any,
+    model: SteadyStateModel,
     horizon: float = 10_000,
     replications: int = 10,
     seed: Seed = 0,
@@ -42,6 +37,9 @@ def simulate(
     warmup: float | None = None,
 ) -> SimulationResult:
     """Estimate a model's steady state by simulation, with 95% confidence intervals.
+
+    Successive customers are correlated, so the intervals come from independent replications, each with a warm-up.
+    See `book/primer/simulation.ipynb#why-the-usual-interval-fails`.
 
     Parameters
     ----------
@@ -65,23 +63,22 @@ def simulate(
     >>> loss.low < 32 / 95 < loss.high
     True
     """
-    simulator = next((pair for kind, pair in _SIMULATORS.items() if isinstance(model, kind)), None)
-    if simulator is None:
-        raise _checks.refusal("model", model, "one of " + ", ".join(kind.__name__ for kind in _SIMULATORS))
-    horizon = _checks.real("horizon", horizon, positive=True)
+    simulator = _simulator_of(model)
+    horizon = _checks.positive("horizon", horizon)
     warmup = horizon / 10 if warmup is None else _checks.real("warmup", warmup)
     if warmup + horizon == warmup:
         raise _checks.refusal("horizon", horizon, f"more than a rounding error of the warmup, {warmup}")
-    if hasattr(model, "_require_steady_state"):
+    if isinstance(model, _MayBeUnstable):
         model._require_steady_state()
-    replicate, result = simulator
-    return result(model, _replications(partial(replicate, model, warmup, horizon), replications, seed, executor))
+
+    runs = _run_replications(partial(simulator.replicate, warmup, horizon), replications, seed, executor)
+    return simulator.result_class(model, runs)
 
 
 def simulate_transient(
     line: TandemQueue,
     *,
-    start: Any,
+    start: ListOf[int] | Mapping[Hashable, int],
     t: float,
     paths: int = 10_000,
     replications: int = 10,
@@ -91,7 +88,8 @@ def simulate_transient(
     """Follow a tandem line from `start` until time `t`, along `paths` random paths in each replication.
 
     The result has `survival_probability` and `mean_customers`, and the methods `zero_avoiding_probability(end)` and
-    `transition_probability(end)`. Each gives an `Estimate`.
+    `transition_probability(end)`. Each gives an `Estimate`, whose interval comes from the replications:
+    see `book/primer/simulation.ipynb#why-the-usual-interval-fails`.
 
     >>> line = TandemQueue(arrival_rate=1, service_rates=[1.5, 0.7])
     >>> survival = simulate_transient(line, start=[2, 3], t=2).survival_probability
@@ -100,19 +98,51 @@ def simulate_transient(
     """
     if not isinstance(line, TandemQueue):
         raise _checks.refusal("line", line, "a TandemQueue")
-    [first] = line._states(start=start)
-    settings = first, _checks.real("t", t), _checks.count("paths", paths, minimum=1)
-    runs = _replications(partial(_tandem.replicate, line, *settings), replications, seed, executor)
+    [first_state] = line._states(start=start)
+    t = _checks.real("t", t)
+    paths = _checks.count("paths", paths, minimum=1)
+
+    runs = _run_replications(partial(_tandem.replicate, line, first_state, t, paths), replications, seed, executor)
     return _tandem.TandemSimulation(line, runs)
 
 
-def _replications(run: Callable[..., Any], count: int, seed: Seed, executor: Executor | None) -> list[Any]:
-    count = _checks.count("replications", count, minimum=2)
-    if count > _MOST_REPLICATIONS:
-        raise TooLargeError(f"replications is {count:,}; the limit is {_MOST_REPLICATIONS:,}; use longer ones")
+def _run_replications(
+    replicate: Callable[[np.random.Generator], Run], replications: int, seed: Seed, executor: Executor | None
+) -> list[Run]:
+    """Give each replication a generator of its own, so that they are independent and may run in any order."""
+    replications = _checks.count("replications", replications, minimum=2)
+    REPLICATIONS.check(replications, argument="replications")
+    generators = _generator_from(seed).spawn(replications)
+    return in_order(replicate, generators, executor, "replications")
+
+
+def _generator_from(seed: object) -> np.random.Generator:
     if isinstance(seed, np.random.RandomState):
         raise _checks.refusal("seed", seed, "a whole number, None, or a Generator from numpy.random.default_rng")
-    if not isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None):
-        seed = _checks.count("seed", seed)
-    streams = np.random.default_rng(seed).spawn(count)
-    return in_order(run, streams, executor, "replications")
+    if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(_checks.count("seed", seed))
+
+
+class _Simulator(NamedTuple):
+    """How one model is simulated."""
+
+    replicate: Callable[[float, float, np.random.Generator], Run]  #: takes the warm-up, the horizon and a generator
+    result_class: type[SimulationResult]
+
+
+def _simulator_of(model: object) -> _Simulator:
+    if isinstance(model, MMc | MG1):
+        return _Simulator(partial(_station.replicate, model), _station.StationSimulation)
+    if isinstance(model, OverflowNetwork):
+        return _Simulator(partial(_overflow.replicate, model), _overflow.OverflowSimulation)
+    if isinstance(model, Network):
+        return _Simulator(partial(_network.replicate, model), _network.NetworkSimulation)
+    if isinstance(model, LossNetwork):
+        return _Simulator(partial(_loss.replicate, model), _loss.LossSimulation)
+    if isinstance(model, MultiserverJobs):
+        return _Simulator(partial(_multiserver.replicate, model), SimulationResult)
+    if isinstance(model, TokenRing):
+        return _Simulator(partial(_token_ring.replicate, model), SimulationResult)
+    names = [kind.__name__ for kind in get_args(SteadyStateModel)]
+    raise _checks.refusal("model", model, "one of " + ", ".join(names))
