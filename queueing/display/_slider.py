@@ -6,14 +6,22 @@ import io
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias, TypeVar, cast
 
 from matplotlib.figure import Figure
 
 from queueing import _checks
+from queueing._types import ListOf
 from queueing.display._style import COLORS
 from queueing.errors import ModelError
 
+Value = TypeVar("Value")
+#: The curves at one position of the slider: the y values under each label.
+Curves: TypeAlias = Mapping[str, ListOf[float]]
+#: A figure, or a part of one, as the nested dicts and lists that Plotly reads.
+Description: TypeAlias = dict[str, object]
+
+#: Plotly's nearest to the dashes of `use_style`, one for each colour.
 _DASHES = ("solid", "dash", "dashdot", "dot", "longdashdot", "longdash")
 
 
@@ -21,13 +29,13 @@ _DASHES = ("solid", "dash", "dashdot", "dot", "longdashdot", "longdash")
 class Slider:
     """Shows as a Plotly figure in JupyterLab, as the same through HTML on the site, and as a picture in print."""
 
-    figure: dict[str, Any]
-    still: str
+    figure: Description
+    still: str  #: a PNG file, in base 64
 
     def __repr__(self) -> str:
         return "<a plot with a slider>"
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Description | str]:
         described = html.escape(json.dumps(self.figure, separators=(",", ":")))
         fallback = "This plot has a slider. To see it in JupyterLab, install the package's lab extra."
         return {
@@ -38,44 +46,65 @@ class Slider:
 
 
 def slider(
-    curves: Callable[[Any], Mapping[str, Sequence[float]]],
+    curves: Callable[[Value], Curves],
     *,
-    x: Sequence[float],
+    x: ListOf[float],
     name: str,
-    values: Sequence[Any],
-    start: Any,
+    values: ListOf[Value],
+    start: Value,
     xlabel: str,
     ylabel: str,
     ylim: tuple[float, float],
 ) -> Slider:
     """Plot `curves(value)`, a dict from label to y values, with a slider called `name` that runs over `values`."""
-    values = _checks.items("values", values)
-    if start not in values:
+    positions = cast(list[Value], _checks.items("values", values))
+    if start not in positions:
         raise _checks.refusal("start", start, "one of the values")
-    frames, first = [dict(curves(value)) for value in values], values.index(start)
-    if any(list(frame) != list(frames[0]) or any(len(y) != len(x) for y in frame.values()) for frame in frames):
-        raise ModelError("curves must give the same labels for every value, each with one y for every x")
+    frames = [dict(curves(value)) for value in positions]
+    _check_frames(frames, points=len(x))
+    first = positions.index(start)
 
-    def rounded(numbers: Sequence[float]) -> list[float]:
-        return [float(f"{number:.4g}") for number in numbers]
+    control = _control(name, positions, frames, first)
+    figure: Description = {"data": _traces(x, frames[first]), "layout": _layout(control, xlabel, ylabel, ylim)}
+    still = _still(x, frames[first], title=f"{name}: {start}", xlabel=xlabel, ylabel=ylabel, ylim=ylim)
+    return Slider(figure, still)
 
-    steps = [
-        {"label": html.escape(str(value)), "method": "restyle", "args": [{"y": [rounded(y) for y in frame.values()]}]}
-        for value, frame in zip(values, frames, strict=True)
-    ]
-    traces = [
+
+def _check_frames(frames: Sequence[Curves], points: int) -> None:
+    """Moving the slider replaces only the y values, so all else must be the same at every position."""
+    for frame in frames:
+        has_same_labels = list(frame) == list(frames[0])
+        if not has_same_labels or any(len(y) != points for y in frame.values()):
+            raise ModelError("curves must give the same labels for every value, each with one y for every x")
+
+
+def _traces(x: ListOf[float], frame: Curves) -> list[Description]:
+    """The curves that are drawn before the slider is moved."""
+    return [
         {
             "type": "scatter",
             "mode": "lines",
             "name": html.escape(label),
-            "x": rounded(x),
-            "y": rounded(y),
-            "line": {"color": COLORS[i % 6], "dash": _DASHES[i % 6]},
+            "x": _rounded(x),
+            "y": _rounded(y),
+            "line": {"color": COLORS[i % len(COLORS)], "dash": _DASHES[i % len(_DASHES)]},
         }
-        for i, (label, y) in enumerate(frames[first].items())
+        for i, (label, y) in enumerate(frame.items())
     ]
-    control = {"active": first, "steps": steps, "pad": {"t": 45}, "currentvalue": {"prefix": html.escape(f"{name}: ")}}
-    layout = {
+
+
+def _control(name: str, positions: Sequence[object], frames: Sequence[Curves], first: int) -> Description:
+    """The slider itself. Each of its steps carries the y values of all the curves."""
+    steps = []
+    for value, frame in zip(positions, frames, strict=True):
+        new_values = {"y": [_rounded(y) for y in frame.values()]}
+        steps.append({"label": html.escape(str(value)), "method": "restyle", "args": [new_values]})
+    return {"active": first, "steps": steps, "pad": {"t": 45}, "currentvalue": {"prefix": html.escape(f"{name}: ")}}
+
+
+def _layout(control: Description, xlabel: str, ylabel: str, ylim: tuple[float, float]) -> Description:
+    """The axes, the legend and the margins. Sizes are in pixels."""
+    return {
         "sliders": [control],
         "xaxis": {"title": {"text": html.escape(xlabel)}},
         "yaxis": {"title": {"text": html.escape(ylabel)}, "range": list(ylim)},
@@ -85,11 +114,21 @@ def slider(
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
     }
-    picture, still = io.BytesIO(), Figure()
-    axes = still.subplots()
-    for label, y in frames[first].items():
-        axes.plot(x, y, label=label)
-    axes.set(xlabel=xlabel, ylabel=ylabel, ylim=ylim, title=f"{name}: {start}")
+
+
+def _rounded(numbers: ListOf[float]) -> list[float]:
+    """Four digits are enough to draw, and every point of every position is stored in the notebook."""
+    return [float(f"{number:.4g}") for number in numbers]
+
+
+def _still(x: ListOf[float], frame: Curves, *, title: str, xlabel: str, ylabel: str, ylim: tuple[float, float]) -> str:
+    """One position of the slider as a PNG file, in base 64."""
+    figure = Figure()
+    axes = figure.subplots()
+    for label, y in frame.items():
+        axes.plot(list(x), list(y), label=label)
+    axes.set(xlabel=xlabel, ylabel=ylabel, ylim=ylim, title=title)
     axes.legend()
-    still.savefig(picture, format="png")
-    return Slider({"data": traces, "layout": layout}, base64.b64encode(picture.getvalue()).decode())
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png")
+    return base64.b64encode(picture.getvalue()).decode()
