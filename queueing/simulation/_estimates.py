@@ -141,7 +141,7 @@ class Estimate(StaysFrozen):
 
     def __getitem__(self, key: "Hashable | ArrayLike | slice[int | None]") -> "Estimate":
         # Which keys are good depends on the measure, so it is left to the array or dict to refuse a bad one.
-        return Estimate(self.mean[key], self.low[key], self.high[key])  # type: ignore[index, call-overload]
+        return Estimate(self.mean[key], self.low[key], self.high[key])  # type: ignore[index]
 
     def to_frame(self) -> "pandas.DataFrame":
         """A DataFrame with the columns mean, low and high, and a row for each entry."""
