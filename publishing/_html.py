@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from html import escape
-from typing import Any
 
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -12,8 +11,11 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 
-def _formula(tex: str, options: dict[str, Any]) -> str:
-    return (r"\[{}\]" if options["display_mode"] else r"\({}\)").format(escape(tex))
+def _formula(tex: str, options: dict[str, bool]) -> str:
+    """A formula between the delimiters that MathJax looks for."""
+    if options["display_mode"]:
+        return rf"\[{escape(tex)}\]"
+    return rf"\({escape(tex)}\)"
 
 
 _MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, renderer=_formula, double_inline=True)

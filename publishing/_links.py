@@ -14,19 +14,27 @@ Address = Callable[[PurePosixPath, str], str | None]  # from a page and an ancho
 
 # Code and formulas are matched first, so that brackets in them are not taken for a link.
 LINK = re.compile(
-    r"```.*?```|`[^`]*`|\\.|\$\$.*?\$\$|\$[^$]*\$|\[(?P<text>(?:[^\[\]]|\[[^\[\]]*\])+)\]\((?P<target>[^\s()]+)\)",
-    re.DOTALL,
+    r"""
+      ```.*?``` | `[^`]*`                                 # code
+    | \\.                                                 # an escaped character
+    | \$\$.*?\$\$ | \$[^$]*\$                             # a formula
+    | \[ (?P<text> (?: [^\[\]] | \[[^\[\]]*\] )+ ) \]     # a link's text, which may hold brackets of its own,
+      \( (?P<target> [^\s()]+ ) \)                        # and its target
+    """,
+    re.DOTALL | re.VERBOSE,
 )
+SCHEME = re.compile(r"[a-z]+:")  # as in https:, which leads out of the book
 
 
 def relinked(notebook: NotebookNode, name: PurePosixPath, address: Address) -> NotebookNode:
     """A copy with its links pointed at `address`. A link that has none becomes plain text."""
 
     def replace(match: re.Match[str]) -> str:
-        if not match["target"] or re.match(r"[a-z]+:", match["target"]):
+        if not match["target"] or SCHEME.match(match["target"]):
             return match[0]
         path, _, anchor = match["target"].partition("#")
-        target = address(PurePosixPath(posixpath.normpath(name.parent / path)) if path else name, anchor)
+        page = PurePosixPath(posixpath.normpath(name.parent / path)) if path else name
+        target = address(page, anchor)
         return f"[{match['text']}]({target})" if target else match["text"]
 
     notebook = copy.deepcopy(notebook)
@@ -39,6 +47,11 @@ def relinked(notebook: NotebookNode, name: PurePosixPath, address: Address) -> N
     return notebook
 
 
+def site_anchor(heading: str) -> str:
+    """The heading in lower case, with hyphens for spaces and no other punctuation."""
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
 def among_notebooks(book: Book) -> Address:
     """Addresses for JupyterLab, whose anchors keep the capitals and punctuation that the site's drop."""
 
@@ -46,7 +59,7 @@ def among_notebooks(book: Book) -> Address:
         if page not in book:
             return None
         for heading in headings(book[page]):
-            if re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") == anchor:
+            if site_anchor(heading) == anchor:
                 return f"../{page}#{heading.replace(' ', '-')}"
         return f"../{page}"
 

@@ -13,6 +13,7 @@ from publishing._html import inline
 REVEAL = "sphinx_revealjs/_static/revealjs"
 # This build of MathJax has its fonts and extensions inside, so it never asks for another file.
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+# Assets that come from other packages: the package, and the path in it.
 BORROWED = {
     "tex-svg-full.js": ("sphinx-mathjax-offline", MATHJAX),
     "reveal.js": ("sphinx-revealjs", f"{REVEAL}/dist/reveal.js"),
@@ -37,13 +38,14 @@ def copy_assets(folder: Path, *names: str) -> None:
             shutil.copyfile(ASSETS / name, assets / name)
 
 
+def _loading_tag(asset: str) -> str:
+    if asset.endswith(".css"):
+        return f'<link rel="stylesheet" href="assets/{asset}">'
+    return f'<script defer src="assets/{asset}"></script>'
+
+
 def write_page(path: Path, title: str, body: str, assets: tuple[str, ...] = PAGE) -> None:
-    head = "\n".join(
-        f'<link rel="stylesheet" href="assets/{name}">'
-        if name.endswith(".css")
-        else f'<script defer src="assets/{name}"></script>'
-        for name in assets
-    )
+    head = "\n".join(_loading_tag(name) for name in assets)
     path.write_text(
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'

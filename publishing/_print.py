@@ -3,7 +3,6 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
 
 from bs4 import BeautifulSoup
 from docutils import nodes
@@ -17,6 +16,9 @@ from queueing.display import table
 TAG = re.compile(r"\\tag\*?\{(?:[^{}]|\{[^{}]*\})*\}")
 NUMBERED = re.compile(r"\s*\\begin\{(align|gather|multline|equation)\*?\}")
 SET_IN_PREAMBLE = "\u202f\u2009∎"
+DASHES_AND_QUOTES = "–—‘’“”"
+LAST_LATIN = 0x17F  # the end of Unicode's Latin Extended-A
+ROOM_FOR_TAG = "3em"
 
 
 def raw(tex: str) -> nodes.raw:
@@ -35,10 +37,13 @@ def prepare_cells(app: Sphinx, docname: str, source: list[str]) -> None:
         return
     notebook = json.loads(source[0])
     for cell in notebook["cells"]:
-        if "hide-input" in (tags := cell["metadata"].get("tags", [])):
+        tags = cell["metadata"].get("tags", [])
+        if "hide-input" in tags:
             tags[tags.index("hide-input")] = "remove-input"
-        for data in (output.get("data", {}) for output in cell.get("outputs", [])):
-            if 'class="queueing-result"' in (html := "".join(data.get("text/html", ""))):
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            html = "".join(data.get("text/html", ""))
+            if 'class="queueing-result"' in html:
                 data["text/markdown"] = result_table(html)
     source[0] = json.dumps(notebook)
 
@@ -48,9 +53,10 @@ def displayed(tex: str) -> str:
     tex = re.sub(r"\n\s*\n", "\n", tex.strip())
     if NUMBERED.match(tex):
         return tex
-    tags = TAG.findall(tex)
+    tags = "".join(TAG.findall(tex))
     body = TAG.sub("", tex).strip()
-    return f"\\begin{{equation*}}\\fitted{{{3 if tags else 0}em}}{{{body}}}{''.join(tags)}\\end{{equation*}}"
+    room = ROOM_FOR_TAG if tags else "0em"
+    return r"\begin{equation*}\fitted{" + room + "}{" + body + "}" + tags + r"\end{equation*}"
 
 
 def add_parts(app: Sphinx, doctree: nodes.document) -> None:
@@ -75,6 +81,7 @@ def drop_empty_tables(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def fit_to_page(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Fit each formula and table to the line, and centre each figure and keep it with its caption."""
     for formula in list(doctree.findall(nodes.math_block)):
         if not formula.get("nowrap") and not formula.get("label"):
             formula["nowrap"] = True
@@ -92,12 +99,12 @@ def cover_characters(app: Sphinx, exception: Exception | None) -> None:
     """XeTeX has no fallback font, so give one to every unusual character that the book turns out to use."""
     for path in Path(app.outdir).glob("*.tex"):
         tex = path.read_text(encoding="utf-8")
-        unusual = sorted(c for c in set(tex) if ord(c) > 0x17F and c not in SET_IN_PREAMBLE + "–—‘’“”")
+        unusual = sorted(c for c in set(tex) if ord(c) > LAST_LATIN and c not in SET_IN_PREAMBLE + DASHES_AND_QUOTES)
         rules = "".join(f"\\newunicodechar{{{c}}}{{\\glyph{{{ord(c)}}}}}\n" for c in unusual)
         path.write_text(tex.replace("\n\\begin{document}", f"\n{rules}\\begin{{document}}", 1), encoding="utf-8")
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", prepare_cells)
     app.connect("doctree-read", add_parts)
     app.connect("doctree-read", drop_empty_tables)

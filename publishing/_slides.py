@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from bs4 import BeautifulSoup, Tag
 from nbformat import NotebookNode
@@ -15,15 +16,24 @@ TAUGHT = ("primer", "chapters")
 CODE_LINES = 20  # what one slide holds in type that a room can read
 
 
+class Topic(NamedTuple):
+    """All that stands under one heading. An idea is a run of HTML blocks that should share a slide."""
+
+    heading: str
+    ideas: list[list[Tag]]
+
+
 def _code(source: str) -> str:
     """Code that is short, or falls into a few short definitions."""
-    pieces = [source] if len(source.splitlines()) <= CODE_LINES else source.split("\n\n\n")
-    if len(source.splitlines()) > 2 * CODE_LINES or any(len(piece.splitlines()) > CODE_LINES for piece in pieces):
+    lines = len(source.splitlines())
+    pieces = [source] if lines <= CODE_LINES else source.split("\n\n\n")
+    if lines > 2 * CODE_LINES or any(len(piece.splitlines()) > CODE_LINES for piece in pieces):
         return '<p class="aside">The code for this step is in the notebook.</p>'
     return "".join(map(_html.code, pieces))
 
 
 def _blocks(notebook: NotebookNode) -> Iterator[Tag]:
+    """The paragraphs, headings, formulas, figures and code of a notebook, without its solutions."""
     for cell in notebook.cells:
         if tagged(cell, "solution"):
             continue
@@ -41,26 +51,36 @@ def _blocks(notebook: NotebookNode) -> Iterator[Tag]:
 
 def _continues(before: Tag, block: Tag) -> bool:
     """Whether a slide that ended between the two would end in the middle of a thought."""
-    text = before.get_text().rstrip()
-    formula = "math" in block.get_attribute_list("class")
-    leads_in = before.name == "p" and (formula or text.endswith(":"))
-    runs_on = block.name == "p" and "math" in before.get_attribute_list("class") and block.get_text()[:1].islower()
-    return leads_in or runs_on or block.name == "figcaption" or "hint" in block.get_attribute_list("class")
+    if block.name == "figcaption" or _has_class(block, "hint"):
+        return True
+    leads_in = before.name == "p" and (_has_class(block, "math") or before.get_text().rstrip().endswith(":"))
+    runs_on = _has_class(before, "math") and block.name == "p" and block.get_text()[:1].islower()
+    return leads_in or runs_on
+
+
+def _has_class(block: Tag, name: str) -> bool:
+    return name in block.get_attribute_list("class")
+
+
+def _topics(notebook: NotebookNode, first_heading: str) -> list[Topic]:
+    topics = [Topic(first_heading, [])]
+    idea: list[Tag] = []
+    for block in _blocks(notebook):
+        if block.name in ("h1", "h2", "h3", "h4"):
+            topics.append(Topic(block.decode_contents(), []))
+            idea = []
+        elif idea and _continues(idea[-1], block):
+            idea.append(block)
+        else:
+            idea = [block]
+            topics[-1].ideas.append(idea)
+    return topics
 
 
 def deck(notebook: NotebookNode) -> str:
     name = _html.inline(title(notebook))
-    topics: list[tuple[str, list[list[Tag]]]] = [(name, [])]
-    for block in _blocks(notebook):
-        ideas = topics[-1][1]
-        if block.name in ("h1", "h2", "h3", "h4"):
-            topics.append((block.decode_contents(), []))
-        elif ideas and _continues(ideas[-1][-1], block):
-            ideas[-1].append(block)
-        else:
-            ideas.append([block])
     slides = [f'<section class="cover"><h1>{name}</h1></section>']
-    for heading, ideas in topics:
+    for heading, ideas in _topics(notebook, name):
         if ideas:
             body = "\n".join(f'<div class="idea">{"".join(map(str, idea))}</div>' for idea in ideas)
             slides.append(f'<section class="topic"><h2>{heading}</h2><div class="body">\n{body}\n</div></section>')

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -13,6 +14,7 @@ from publishing._pages import PAGE, copy_assets, write_index, write_page
 
 
 def opened(notebook: NotebookNode) -> NotebookNode:
+    """A copy whose hints and solutions are not collapsed."""
     notebook = copy.deepcopy(notebook)
     for cell in notebook.cells:
         if tagged(cell, "hint", "solution"):
@@ -21,17 +23,22 @@ def opened(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
+def split_at_headings(text: str) -> list[str]:
+    """What comes before the first heading, and then each heading with what follows it."""
+    starts = [match.start() for match in SECTION.finditer(text)]
+    return [text[start:end] for start, end in pairwise([0, *starts, len(text)])]
+
+
 def exercises(notebook: NotebookNode) -> Iterator[str]:
     """The exercises with all that follows each. One may start in the middle of a cell."""
     inside = False
     for cell in notebook.cells:
         if is_text(cell):
-            starts = [match.start() for match in SECTION.finditer(cell.source)]
-            for start, end in zip([0, *starts], [*starts, None], strict=True):
-                if SECTION.match(text := cell.source[start:end]):
+            for text in split_at_headings(cell.source):
+                if SECTION.match(text):
                     inside = bool(EXERCISE.match(text))
                 if inside and text:
-                    yield _html.markdown(text.removeprefix("#"))
+                    yield _html.markdown(text.removeprefix("#"))  # a heading moves up one level
         elif inside:
             html = _html.code(cell.source) if cell.cell_type == "code" else _html.markdown(cell.source)
             role = " ".join(cell.metadata.get("tags", []))
@@ -44,8 +51,10 @@ def write_solutions(book: Book, folder: Path) -> None:
     for name, notebook in book.items():
         write_notebook(relinked(opened(notebook), name, among_notebooks(book)), folder / name)
         # These pages hold only exercises, so a link to a chapter's text has nowhere to go.
-        if body := "\n".join(exercises(relinked(notebook, name, lambda page, anchor: None))):
-            file, heading = f"{name.stem}.html", f"Solutions: {title(notebook)}"
+        unlinked = relinked(notebook, name, lambda page, anchor: None)
+        if body := "\n".join(exercises(unlinked)):
+            file = f"{name.stem}.html"
+            heading = f"Solutions: {title(notebook)}"
             note = f'<p>Equation numbers and names in the code are those of <a href="{name}">the notebook</a>.</p>'
             write_page(folder / file, heading, f"<h1>{_html.inline(heading)}</h1>\n{note}\n{body}")
             pages[file] = title(notebook)

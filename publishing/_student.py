@@ -13,6 +13,8 @@ from publishing import ROOT
 from publishing._links import among_notebooks, relinked
 from publishing._notebooks import EXERCISE, SECTION, Book, is_text, tagged, title, write_notebook
 
+FIRST_MINOR_WITH_IDS = 5  # cells have ids from version 4.5 of the notebook format
+
 CHECK = """\
 from queueing.display import check_answer
 
@@ -39,6 +41,7 @@ whether you are within half a percent.
 
 
 def _cells(notebook: NotebookNode) -> Iterator[NotebookNode]:
+    """The cells without the solutions. Each exercise ends in an empty cell, and a check for each of its answers."""
     owed: list[str] = []  # the cells that will close the current exercise
     for cell in notebook.cells:
         if tagged(cell, "solution"):
@@ -52,14 +55,22 @@ def _cells(notebook: NotebookNode) -> Iterator[NotebookNode]:
     yield from map(new_code_cell, owed)
 
 
+def _count_executions(cells: list[NotebookNode]) -> None:
+    """Number the cells that were run 1, 2, 3, ..., with no gaps where the solutions were."""
+    executed = [cell for cell in cells if cell.get("execution_count")]
+    for count, cell in enumerate(executed, start=1):
+        cell.execution_count = count
+        for output in cell.outputs:
+            if "execution_count" in output:
+                output.execution_count = count
+
+
 def for_students(notebook: NotebookNode) -> NotebookNode:
     cells = list(_cells(notebook))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"  # the same on every build
-    for count, cell in enumerate((cell for cell in cells if cell.get("execution_count")), start=1):
-        for counted in (cell, *(output for output in cell.outputs if "execution_count" in output)):
-            counted.execution_count = count
-    return NotebookNode(notebook, cells=cells, nbformat_minor=max(notebook.nbformat_minor, 5))
+    _count_executions(cells)
+    return NotebookNode(notebook, cells=cells, nbformat_minor=max(notebook.nbformat_minor, FIRST_MINOR_WITH_IDS))
 
 
 def write_student_edition(book: Book, folder: Path) -> None:

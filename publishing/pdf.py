@@ -67,7 +67,8 @@ def typeset(source: Path) -> Path:
 def build(folder: Path) -> Path:
     if missing := [tool for tool in ("xelatex", "latexmk") if not shutil.which(tool)]:
         raise SystemExit(f"The PDF needs {' and '.join(missing)}. {INSTALL}")
-    work, book = folder.resolve() / f"{NAME}-work", folder / f"{NAME}.pdf"
+    work = folder.resolve() / f"{NAME}-work"
+    book = folder / f"{NAME}.pdf"
     shutil.rmtree(work, ignore_errors=True)
     work.mkdir(parents=True)
     book.unlink(missing_ok=True)  # a failed build must not leave an old book that looks new

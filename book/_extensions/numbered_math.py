@@ -4,9 +4,10 @@ Sphinx would wrap it in a split environment, where TeX refuses a \tag.
 """
 
 from docutils import nodes
+from sphinx.application import Sphinx
 
 
-def avoid_split(app, doctree):
+def avoid_split(app: Sphinx, doctree: nodes.document) -> None:
     for block in doctree.findall(nodes.math_block):
         tex = block.astext().strip()
         if r"\tag" in tex and r"\\" in tex and not block.get("nowrap"):
@@ -14,6 +15,6 @@ def avoid_split(app, doctree):
             block["nowrap"] = True
 
 
-def setup(app):
+def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", avoid_split)
     return {"parallel_read_safe": True}

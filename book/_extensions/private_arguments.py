@@ -2,23 +2,34 @@
 
 import inspect
 
+from sphinx.application import Sphinx
 from sphinx.util.inspect import stringify_signature
 
 
-def without_private(app, what, name, obj, options, signature, return_annotation):
-    if what != "class" or not signature:
+def without_private(
+    app: Sphinx,
+    what: str,
+    name: str,
+    documented: object,
+    options: object,
+    signature: str | None,
+    return_annotation: str | None,
+) -> tuple[str, str | None] | None:
+    """A class's new signature and its return annotation, or None to leave them be."""
+    if what != "class" or not signature or not callable(documented):
         return None
-    whole = inspect.signature(obj)
+    whole = inspect.signature(documented)
     public = [
         parameter
         for parameter in whole.parameters.values()
         if not parameter.name.startswith("_")
     ]
-    return stringify_signature(
+    shown = stringify_signature(
         whole.replace(parameters=public), show_annotation=False
-    ), return_annotation
+    )
+    return shown, return_annotation
 
 
-def setup(app):
+def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-signature", without_private)
     return {"parallel_read_safe": True}

@@ -5,8 +5,11 @@ GitHub Actions supplies it, so a fork links to itself and a local build to nothi
 
 import os
 
+from sphinx.application import Sphinx
+from sphinx.config import Config
 
-def add_buttons(app, config):
+
+def add_buttons(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
     server = os.environ.get("GITHUB_SERVER_URL")
     name = os.environ.get("GITHUB_REPOSITORY")
@@ -25,6 +28,6 @@ def add_buttons(app, config):
     )
 
 
-def setup(app):
+def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", add_buttons)
     return {"parallel_read_safe": True}
