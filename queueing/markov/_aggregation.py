@@ -7,6 +7,7 @@ the shares alone, and find the masses once, at the end. The two methods are comp
 book/chapters/multiserver.ipynb#block-gaussseidel.
 """
 
+import math
 from functools import partial
 
 import numpy as np
@@ -27,21 +28,27 @@ _DAMPING = 0.2
 #: Acceleration assumes small steps, so it waits until no share's logarithm moves by more than this in a sweep. If the
 #: steps are still large after `_PATIENCE` sweeps, it is the acceleration that holds them up, and it waits for longer.
 _SMALL_STEP, _VERY_SMALL_STEP, _PATIENCE = 1.0, 0.01, 100
+#: The first sweeps say little about the later ones, so progress is judged only after this share of those that the
+#: answer is worth, and after this many.
+_SHARE_BEFORE_JUDGING, _FEWEST_TO_JUDGE = 0.25, 8
 
 
-def solve_by_aggregation(chain: Blocks, tolerance: float, most_sweeps: int = _MOST_SWEEPS) -> LevelSolution:
-    """Sweep from equal shares until the answer can be trusted."""
-    run = partial(_sweep_until, _Sweeper(chain, _FLOOR), most_sweeps)
-    rerun = run if chain.has_one_well else partial(_sweep_until, _Sweeper(chain, _SECOND_FLOOR), most_sweeps)
+def solve_by_aggregation(chain: Blocks, tolerance: float, worth: float = math.inf) -> LevelSolution:
+    """Sweep from equal shares until the answer can be trusted.
+
+    If another method would take as long as `worth` sweeps, this one gives up once it seems to need more than that.
+    """
+    run = partial(_sweep_until, _Sweeper(chain, _FLOOR), worth)
+    rerun = run if chain.has_one_well else partial(_sweep_until, _Sweeper(chain, _SECOND_FLOOR), worth)
     return confirmed(chain, run, rerun, [np.full(size, 1 / size) for size in chain.sizes], tolerance)
 
 
-def _sweep_until(sweeper: "_Sweeper", most_sweeps: int, start: list[Floats], required: float) -> LevelSolution:
+def _sweep_until(sweeper: "_Sweeper", worth: float, start: list[Floats], required: float) -> LevelSolution:
     tiny = np.finfo(float).tiny  # a level of `start` may have underflowed as a whole
     shares = np.maximum(np.concatenate([_normalized(level + tiny) for level in start]), sweeper.floor)
     anderson = Anderson(len(shares))
     residuals = []
-    for sweeps in progress(range(1, most_sweeps + 1), "sweeps"):
+    for sweeps in progress(range(1, _MOST_SWEEPS + 1), "sweeps"):
         swept = sweeper.sweep(shares)
         step = np.log(swept / shares)
         largest_step = float(np.abs(step).max())
@@ -49,10 +56,21 @@ def _sweep_until(sweeper: "_Sweeper", most_sweeps: int, start: list[Floats], req
         residuals.append(sweeper.residual(swept) if largest_step <= required else largest_step)
         if residuals[-1] <= required:
             return sweeper.chain.solution(sweeper.with_masses(swept), residuals)
+        if sweeps >= max(_SHARE_BEFORE_JUDGING * worth, _FEWEST_TO_JUDGE) and _sweeps_left(residuals, required) > worth:
+            break
         if largest_step > (_SMALL_STEP if sweeps < _PATIENCE else _VERY_SMALL_STEP):
             anderson.forget()
         shares = anderson.improve(swept, step)
     raise not_converged(residuals, required)
+
+
+def _sweeps_left(residuals: list[float], required: float) -> float:
+    """How many more sweeps it will take, if the residual goes on falling as it has over the later half of them."""
+    half = len(residuals) // 2
+    earlier, best = min(residuals[:half]), min(residuals)
+    if not best < earlier:
+        return math.inf
+    return (len(residuals) - half) * math.log(best / required) / math.log(earlier / best)
 
 
 class _Sweeper:

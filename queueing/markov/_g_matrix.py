@@ -13,10 +13,10 @@ from queueing._types import Floats, ListOf, MatrixLike
 from queueing.markov._inputs import read_blocks
 from queueing.markov._passage import Passage, by_newton, by_substitution, from_stochastic_start, residual_of
 from queueing.markov._passage_guards import (
+    drop_idle_steps,
     polished,
     require_well_conditioned,
     survey_phases,
-    without_idle_steps,
     without_traps,
 )
 
@@ -80,8 +80,9 @@ def g_matrix(blocks: ListOf[MatrixLike], method: str = "auto", *, tolerance: flo
 
 
 def find_passage(blocks: Floats, method: str = "auto", tolerance: float = 1e-14) -> Passage:
-    """The same for blocks that have been checked."""
-    blocks = without_traps(without_idle_steps(blocks))
+    """The same for blocks that have been checked. They are overwritten."""
+    drop_idle_steps(blocks)
+    blocks = without_traps(blocks)
     phases = survey_phases(blocks)
     wasted_steps = 0
     if method == "auto" and phases.comes_down and not phases.mixes_slowly:

@@ -11,28 +11,67 @@ from queueing.markov._aggregation import solve_by_aggregation
 from queueing.markov._blocks import Blocks, LevelSolution
 from queueing.markov._gauss_seidel import solve_by_gauss_seidel
 from queueing.markov._level_elimination import solve_by_elimination
+from queueing.markov._stopping import slowest_over_fastest
 
 METHODS = ["auto", "elimination", "aggregation", "gauss-seidel"]
+#: A chain that may have several wells is eliminated up to these sums of its levels' squared and cubed sizes, which
+#: take some seconds. An iteration on it must run twice, and cannot vouch for as many digits.
+_CHEAP_MEMORY, _CHEAP_WORK = 10**8, 3 * 10**10
+#: An iteration that stands in for an elimination must find even the slowest process to this relative accuracy.
+_STAND_IN_ACCURACY = 1e-9
 
 
 def solve_blocks(chain: Blocks, method: str = "auto", tolerance: float = 1e-12) -> LevelSolution:
+    """Solve by one of the `METHODS`. For "auto", iterate if that promises to be quicker, and else eliminate.
+
+    Plain Gauss–Seidel is never chosen: on a very few levels it is as quick as aggregation, and otherwise slower.
+    """
     if method == "gauss-seidel":
         return solve_by_gauss_seidel(chain, tolerance)
-    if method == "aggregation":
-        return solve_by_aggregation(chain, tolerance)
     memory = sum(size**2 for size in chain.sizes)
     work = sum(size**3 for size in chain.sizes)
+    can_eliminate = _limits.ELIMINATION_MEMORY.allows(memory) and _limits.ELIMINATION_WORK.allows(work)
+    if method == "aggregation" or (method == "auto" and not can_eliminate):
+        return solve_by_aggregation(chain, tolerance)
+
     if method == "auto":
-        if not (_limits.ELIMINATION_MEMORY.allows(memory) and _limits.ELIMINATION_WORK.allows(work)):
-            return solve_by_aggregation(chain, tolerance)
-        if memory > 1e8 or work > 3e10:
-            with suppress(ConvergenceError):
-                return solve_by_aggregation(chain, tolerance, most_sweeps=200)
+        worth = _microseconds_to_eliminate(chain, memory, work) / _microseconds_to_sweep(chain)
+        with suppress(ConvergenceError):
+            if memory > _CHEAP_MEMORY or work > _CHEAP_WORK:
+                return solve_by_aggregation(chain, tolerance, worth)
+            if chain.has_one_well and _expected_sweeps(chain) < worth:
+                return solve_by_aggregation(
+                    chain, min(tolerance, _STAND_IN_ACCURACY * slowest_over_fastest(chain)), worth
+                )
+
     _limits.ELIMINATION_MEMORY.check(memory)
     _limits.ELIMINATION_WORK.check(work)
     solution = solve_by_elimination(chain)
     require_finite(solution.vector)
     return solution
+
+
+# The three estimates below were fitted to multiserver models. Only the ratio of the two times matters, and
+# benchmarks/multiserver.py checks the choices that they lead to.
+
+
+def _microseconds_to_eliminate(chain: Blocks, memory: int, work: int) -> float:
+    """Python's overhead on each level, the passes over its dense matrices, and their inversion."""
+    return 100 * len(chain.sizes) + memory / 25 + work / 10_000
+
+
+def _microseconds_to_sweep(chain: Blocks) -> float:
+    """Python's overhead on the sweep and on each level that needs one, the passes over vectors, and the rates."""
+    levels = sum(1 for size in chain.sizes if size > 1)
+    rates: int = sum(block.nnz for block in chain.up + chain.down)
+    return 50 + 35 * levels + sum(chain.sizes) / 30 + rates / 800
+
+
+def _expected_sweeps(chain: Blocks) -> float:
+    """It grows with the number of levels before the blocks repeat, which is how many jobs can be in service."""
+    if max(chain.sizes) == 1:
+        return 1
+    return 13 + len({id(block) for block in chain.down})
 
 
 def require_finite(vector: Floats) -> None:

@@ -29,17 +29,11 @@ _SMALLEST_COMPARED = 1e-200
 MOST_MAGNIFICATION = 1e7
 
 
-def without_idle_steps(blocks: Floats) -> Floats:
+def drop_idle_steps(blocks: Floats) -> None:
     """Steps that change nothing do not affect G, and if they are most steps they would hide its error."""
-    same_level = blocks[1] - np.diag(blocks[1].diagonal())
-    by_block = row_sums(blocks)
-    by_block[1] = same_level.sum(axis=1)
-    moving = by_block.sum(axis=0)
-    divisor = np.where(moving > 0, moving, 1)[:, None]
-    with np.errstate(over="ignore"):  # only the idle steps can overflow, and the next line drops them
-        scaled = blocks / divisor
-    scaled[1] = same_level / divisor
-    return np.asarray(scaled)
+    np.fill_diagonal(blocks[1], 0)
+    moving = row_sums(blocks).sum(axis=0)
+    blocks /= np.where(moving > 0, moving, 1)[:, None]
 
 
 def without_traps(blocks: Floats) -> Floats:

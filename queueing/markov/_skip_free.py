@@ -138,7 +138,7 @@ def solve_skip_free(
 
     If the last blocks lump a long tail, give the true `series` for the sums, and the `most_levels` that may be listed.
     """
-    passage = find_passage(blocks)
+    passage = find_passage(blocks.copy())
     up_and_back = horner(boundary[1:], passage.matrix) @ passage.matrix  # from level 0 to level 0, by way of others
     level_zero = steady_state_of_steps(boundary[0] + up_and_back)
     # q_0 (B(1) − I), with q_0 = q_0 (B_0 + up_and_back) put in, so that the large term B_0 drops out.
