@@ -1,189 +1,194 @@
-"""The traffic equations: from a routing to the flow of each class through each station."""
+"""The traffic equations, and the visits and demands that follow from them."""
 
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 
-from queueing._arithmetic import Arithmetic
-from queueing._checks import SUM_TOLERANCE, summing_hint
-from queueing._types import Array
-from queueing.errors import ModelError, TooLargeError
+from queueing._arithmetic import Arithmetic, wide_decimals
+from queueing._types import Array, Floats, WorkingNumber
 from queueing.markov._elimination import eliminate, eliminate_widely
 from queueing.markov._wells import SAFE
-from queueing.networks._names import Names
-
-#: A class at a station.
-Place = tuple[int, int]
-_OUTSIDE = (-1, -1)
-_MOST_PLACES = 2000
-_MOST_EXACT_PLACES = 100
+from queueing.networks._arguments import Arguments, Place
+from queueing.networks._chains import Chain, Visitors
+from queueing.networks._closed import Speeds
+from queueing.networks._limits import EXACT_ROUTING
+from queueing.networks._routing import OUTSIDE, Row, Rows, has_exit, routing_row
 
 
-class Chain(NamedTuple):
-    """Closed classes that can turn into each other, and how many customers they hold together."""
+def solve_traffic_equations(numbers: Arithmetic, rows: Rows) -> dict[Place, WorkingNumber]:
+    """The visits v that solve v = vR, with v = 1 at the first place. `rows` has the rows of R.
 
-    classes: list[int]
-    customers: int
+        v_i = Σ_j v_j r_ji          for each place i        (book/chapters/networks.ipynb#the-product-form)
+
+    This says that v is in proportion to the stationary vector of the Markov chain R, which elimination finds.
+
+    >>> from fractions import Fraction
+    >>> cpu, disk = (0, 0), (0, 1)
+    >>> rows = {cpu: {cpu: Fraction(1, 4), disk: Fraction(3, 4)}, disk: {cpu: Fraction(1)}}
+    >>> solve_traffic_equations(Arithmetic([Fraction(1)]), rows)
+    {(0, 0): Fraction(1, 1), (0, 1): Fraction(3, 4)}
+
+    An open network, with arrivals from outside at the rates γ, has the equations
+
+        λ_i = γ_i + Σ_j λ_j r_ji    for each place i        (book/chapters/networks.ipynb#open-networks)
+
+    Make the outside the first place, with γ as its row, and send to it what each other row lacks of 1. Since v = 1
+    there, its term in the first equations is γ_i, and they become the second. Its own equation says that customers
+    leave as fast as they come, Σ γ_i; elimination takes rates as well as chances, so γ need not sum to 1.
+
+    >>> rows = {OUTSIDE: {cpu: Fraction(3)}, cpu: {disk: 1}, disk: {cpu: Fraction(1, 4), OUTSIDE: Fraction(3, 4)}}
+    >>> solve_traffic_equations(Arithmetic([Fraction(1)]), rows)[cpu]
+    Fraction(4, 1)
+    """
+    if len(rows) == 1:
+        weights = [numbers.to_working(1)]
+    elif EXACT_ROUTING.allows(len(rows)):
+        weights = eliminate(_as_matrix(rows, object)).tolist()
+    else:  # too many for working numbers, and only a network in floats gets this far
+        weights = _eliminate_in_floats(numbers, _as_matrix(rows, float))
+    return {place: weight / weights[0] for place, weight in zip(rows, weights, strict=True)}
 
 
-class Traffic(NamedTuple):
-    """`flows[class][station]` is a throughput for an open class, and a relative one within a closed chain."""
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """All that the product form depends on. Arrays are [class][station], and hold working numbers."""
 
-    flows: Array
+    arguments: Arguments
+    numbers: Arithmetic
     chains: list[Chain]
     open_classes: list[int]
+    #: For a closed class, the visits per round, v. For an open class, the visits per unit of time, λ.
+    visits: Array
+    #: The mean service time of a visit, 1/μ.
+    times: Array
+    #: Each station's speeds α(1), α(2), ...
+    speeds: list[Speeds]
+    #: The factors h(0), h(1), ... on the arrival rates. Without the argument there is just one, which is 1.
+    arrival_speeds: list[WorkingNumber]
+
+    def demands(self) -> Array:
+        """The work ρ = v/μ that each class brings to each station."""
+        return np.asarray(self.visits * self.times)
+
+    def total_demands(self, classes: list[int]) -> Array:
+        """The work that these classes together bring to each station."""
+        demands = self.visits[classes] * self.times[classes]
+        return np.asarray(demands.sum(axis=0, initial=self.numbers.to_working(0)))
+
+    def arrival_speed(self, present: int) -> WorkingNumber:
+        """The factor h with this many open customers in the network. The last holds from there on."""
+        return self.arrival_speeds[min(present, len(self.arrival_speeds) - 1)]
+
+    def populated_classes(self) -> list[int]:
+        """The classes that ever have a customer."""
+        classes = [r for chain in self.chains for r in chain.classes]
+        if self.arrival_speed(0) != 0:
+            classes += self.open_classes
+        return sorted(classes)
 
 
-def group_chains(
-    groups: list[list[int]], customers: tuple[int, ...], arrivals: Array, names: Names
-) -> tuple[list[Chain], list[int]]:
-    """Sort groups of classes into closed chains and open classes. A group with nobody in it is neither."""
-    chains, open_classes = [], []
-    for classes in groups:
-        population, fed = sum(customers[r] for r in classes), (arrivals[classes] != 0).any()
-        if population and fed:
-            raise ModelError(
-                f"{_classes(names, classes)} has both customers and arrival_rates; it must be closed or open"
-            )
-        if population:
-            chains.append(Chain(classes, population))
-        elif fed:
-            open_classes += classes
-    return chains, open_classes
+@wide_decimals()
+def find_traffic(arguments: Arguments, visitors: Visitors) -> Traffic:
+    """Turn a checked network into visits, mean times and speeds."""
+    numbers = arguments.arithmetic()
+    if arguments.routing is None:
+        visits = _visits_without_routing(numbers, arguments, visitors)
+    else:
+        visits = _visits_by_routing(numbers, arguments, visitors, arguments.routing)
+    return Traffic(
+        arguments=arguments,
+        numbers=numbers,
+        chains=visitors.chains,
+        open_classes=visitors.open_classes,
+        visits=visits,
+        times=_mean_times(numbers, arguments),
+        speeds=[_speeds(numbers, arguments, i) for i in range(arguments.names.station_count)],
+        arrival_speeds=[numbers.to_working(factor) for factor in arguments.arrival_speeds or [1]],
+    )
 
 
-def solve_traffic(
-    numbers: Arithmetic,
-    moves: dict[Place, dict[Place, Any]],
-    customers: tuple[int, ...],
-    arrivals: Array,
-    closed: bool,
-    names: Names,
-) -> Traffic:
-    """The flows under a routing. `moves` has the rows that are not all zero; `closed` says that no class is open."""
-    links = nx.empty_graph(len(customers))
-    links.add_edges_from((r, s) for (r, _), row in moves.items() for s, _ in row)
-    groups = sorted(sorted(group) for group in nx.connected_components(links))
-    chains, open_classes = group_chains(groups, customers, arrivals, names)
-    flows = numbers.to_working_array(np.zeros(arrivals.shape, dtype=int))
-    for classes in groups:
-        graph = nx.DiGraph()
-        for place, row in moves.items():
-            if place[0] in classes:
-                for target, chance in row.items():
-                    graph.add_edge(place, target, weight=numbers.to_working(chance))
-        if closed or any(customers[r] for r in classes):
-            found = _closed_flows(numbers, graph, names, classes)
+def _visits_without_routing(numbers: Arithmetic, arguments: Arguments, visitors: Visitors) -> Array:
+    """There is nothing to solve. See book/further/network_extensions.ipynb#kelly-networks."""
+    visits = numbers.to_working_array(arguments.visits_by_class())
+    for r in visitors.open_classes:
+        [rate] = arguments.arrivals_by_class()[r]
+        visits[r] *= numbers.to_working(rate)  # from visits per arrival to visits per unit of time
+    return visits
+
+
+def _visits_by_routing(numbers: Arithmetic, arguments: Arguments, visitors: Visitors, routing: Array) -> Array:
+    """Each group of classes that turn into each other has traffic equations of its own."""
+    arrivals = arguments.arrivals_by_class()
+    visits = np.full(visitors.visited.shape, numbers.to_working(0), dtype=object)
+    for classes in visitors.groups:
+        places = [(r, i) for r in classes for i in np.flatnonzero(visitors.visited[r]).tolist()]
+        if not places:
+            continue
+        rows: Rows = {}
+        if classes[0] in visitors.open_classes:
+            rows[OUTSIDE] = {place: numbers.to_working(arrivals[place]) for place in places}
+            for place in places:
+                rows[place] = _with_exit(numbers, routing_row(numbers, routing, place))
         else:
-            entries = {
-                (r, i): numbers.to_working(rate) for r in classes for i, rate in enumerate(arrivals[r]) if rate != 0
-            }
-            found = _open_flows(numbers, graph, names, entries)
-        for place, flow in found.items():
-            flows[place] = flow
-    return Traffic(flows, chains, open_classes)
+            for place in places:
+                rows[place] = _without_rounding(routing_row(numbers, routing, place))
+        solution = solve_traffic_equations(numbers, rows)
+        for place in places:
+            visits[place] = solution[place]
+    return visits
 
 
-def _place(names: Names, kind: str, place: Place) -> str:
-    of_class = f" of {names.customer_class(place[0])}" if len(names.classes) > 1 else ""
-    return f"{kind} {names.stations[place[1]]!r}{of_class}"
+def _with_exit(numbers: Arithmetic, row: Row) -> Row:
+    """A row of an open network, in which what it lacks of 1 goes to the outside."""
+    if has_exit(numbers, row):
+        return row | {OUTSIDE: numbers.to_working(1) - sum(row.values())}
+    return _without_rounding(row)
 
 
-def _classes(names: Names, classes: list[int]) -> str:
-    if len(classes) == 1:
-        return names.customer_class(classes[0])
-    return f"the chain of classes {[names.classes[r] for r in classes]}"
+def _without_rounding(row: Row) -> Row:
+    """A row that sums to 1 but for rounding, such as three times 0.3333333333, put right."""
+    total = sum(row.values())
+    return {target: chance / total for target, chance in row.items()}
 
 
-def _hint(numbers: Arithmetic, graph: nx.DiGraph) -> str:
-    """What a routing whose rows have the wrong sums was probably meant to be."""
-    places = {place: i for i, place in enumerate(sorted(graph))}
-    matrix = np.zeros((len(places), len(places)))
-    for source, target, weight in graph.edges(data="weight"):
-        matrix[places[source], places[target]] = numbers.estimate(weight)
-    return summing_hint(matrix, 1)
+def _mean_times(numbers: Arithmetic, arguments: Arguments) -> Array:
+    given = numbers.to_working_array(arguments.service_numbers)
+    if arguments.service_rates is None:
+        return given
+    is_served = given != 0
+    times = given.copy()
+    times[is_served] = 1 / given[is_served]
+    return times
 
 
-def _row_sum(graph: nx.DiGraph, place: Place) -> Any:
-    return sum(edge["weight"] for edge in graph[place].values())
+def _speeds(numbers: Arithmetic, arguments: Arguments, i: int) -> Speeds:
+    """The speeds of station i, as in book/chapters/networks.ipynb#several-servers."""
+    if i in arguments.speeds.by_position:
+        return [numbers.to_working(speed) for speed in arguments.speeds.by_position[i]]
+    servers = arguments.servers[i]
+    if servers == math.inf:
+        return None  # a delay station, α(n) = n
+    return range(1, int(servers) + 1)  # α(n) = min(n, c)
 
 
-def _rescale(graph: nx.DiGraph, place: Place) -> None:
-    total = _row_sum(graph, place)
-    for edge in graph[place].values():
-        edge["weight"] /= total
+def _as_matrix(rows: Rows, kind: type) -> Array:
+    index = {place: k for k, place in enumerate(rows)}
+    matrix: Array = np.zeros((len(rows), len(rows)), dtype=kind)
+    for place, row in rows.items():
+        matrix[index[place], [index[target] for target in row]] = list(row.values())
+    return matrix
 
 
-def _closed_flows(numbers: Arithmetic, graph: nx.DiGraph, names: Names, classes: list[int]) -> dict[Place, Any]:
-    if not graph:
-        raise ModelError(
-            f"routing is all zeros for {_classes(names, classes)}; in a closed network its rows must sum to 1"
-        )
-    for place in sorted(graph):
-        total = _row_sum(graph, place)
-        if not abs(numbers.estimate(total) - 1) <= SUM_TOLERANCE:
-            raise ModelError(
-                f"routing {_place(names, 'row', place)} sums to {numbers.show(total)}; "
-                f"in a closed network every row must sum to 1{_hint(numbers, graph)}"
-            )
-    for place in graph:
-        _rescale(graph, place)
-    pieces = sorted(sorted(piece) for piece in nx.attracting_components(graph))
-    if len(pieces) > 1:
-        first, second = (_place(names, "station", piece[0]) for piece in pieces[:2])
-        raise ModelError(
-            f"routing falls into {len(pieces)} pieces: {first} and {second} cannot reach each other; "
-            "a closed network must be connected"
-        )
-    return _relative_flows(numbers, graph, pieces[0])
+def _eliminate_in_floats(numbers: Arithmetic, matrix: Floats) -> list[WorkingNumber]:
+    """Weights in proportion to the stationary vector, none of them lost to underflow.
 
-
-def _open_flows(numbers: Arithmetic, graph: nx.DiGraph, names: Names, entries: dict[Place, Any]) -> dict[Place, Any]:
-    """Seen as one more station, the outside closes the network."""
-    graph.add_nodes_from(entries)
-    for place in sorted(graph):
-        total = _row_sum(graph, place)
-        leak = numbers.estimate(1 - total)
-        if leak < -SUM_TOLERANCE:
-            raise ModelError(
-                f"routing {_place(names, 'row', place)} sums to {numbers.show(total)}; it must not exceed 1; "
-                "a row holds the chances of going *from* one station, so perhaps it is transposed, or in percent"
-            )
-        if math.isnan(leak) or leak > 4e-16:
-            graph.add_edge(place, _OUTSIDE, weight=numbers.to_working(1) - total)
-        else:
-            _rescale(graph, place)
-    graph.add_node(_OUTSIDE)
-    graph.add_weighted_edges_from((_OUTSIDE, place, rate) for place, rate in entries.items())
-    reached = nx.descendants(graph, _OUTSIDE)
-    for place in sorted(reached - nx.ancestors(graph, _OUTSIDE)):
-        raise ModelError(
-            f"customers who reach {_place(names, 'station', place)} can never leave; "
-            "in an open network they must come to a routing row that sums to less than 1"
-        )
-    flows = _relative_flows(numbers, graph, [_OUTSIDE, *sorted(reached)])
-    del flows[_OUTSIDE]
-    return flows
-
-
-def _relative_flows(numbers: Arithmetic, graph: nx.DiGraph, places: list[Place]) -> dict[Place, Any]:
-    """The solution of flows = flows × routing in which the first place has flow 1."""
-    limit = _MOST_PLACES if numbers.in_floats else _MOST_EXACT_PLACES
-    if len(places) > limit:
-        raise TooLargeError(f"routing links {len(places):,} stations and classes; the limit is {limit:,}; use visits=")
-    index = {place: i for i, place in enumerate(places)}
-    quick = len(places) > _MOST_EXACT_PLACES
-    rates = np.zeros((len(places), len(places)), dtype=float if quick else object)
-    for source, target, weight in graph.edges(places, data="weight"):
-        rates[index[source], index[target]] = weight
-    flows = eliminate(rates).tolist()
-    if quick and min(flows) < SAFE:  # a station that is hardly ever visited may still be slow enough to matter
-        wide = eliminate_widely(rates)
-        pairs = zip(wide.fractions.tolist(), wide.exponents.tolist(), strict=True)
-        flows = [numbers.to_working(fraction) * numbers.to_working(2) ** exponent for fraction, exponent in pairs]
-    elif quick or len(places) == 1:
-        flows = list(map(numbers.to_working, flows))
-    unit = next(flow for flow in flows if flow != 0)
-    return {place: flow / unit for place, flow in zip(places, flows, strict=True)}
+    A station that is visited once in 1e400 rounds still matters, if it is slow enough to hold the customers.
+    """
+    weights = eliminate(matrix)
+    if weights.min() >= SAFE:
+        return [numbers.to_working(weight) for weight in weights.tolist()]
+    wide = eliminate_widely(matrix)
+    two = numbers.to_working(2)
+    parts = zip(wide.fractions.tolist(), wide.exponents.tolist(), strict=True)
+    return [numbers.to_working(fraction) * two**exponent for fraction, exponent in parts]

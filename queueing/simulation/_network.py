@@ -1,215 +1,284 @@
-"""A network of queues, customer by customer."""
+"""A network of queues, customer by customer.
+
+The customers move by the model's arguments alone. The solution of the traffic equations serves only to refuse a run
+that would be too long, so a simulation is an independent check on the solver.
+"""
 
 import math
-from bisect import bisect
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
-from itertools import accumulate, chain, cycle
-from typing import Any
+from itertools import cycle, islice
 
 import numpy as np
 import simpy
 
+from queueing._tables import Rows
+from queueing._types import Floats
 from queueing.distributions import Exponential
 from queueing.distributions._durations import CheckedDuration
-from queueing.errors import TooLargeError
 from queueing.networks import Network
-from queueing.networks._result import read_count, read_state
+from queueing.networks._arguments import Arguments, Place
+from queueing.networks._chains import Visitors
+from queueing.networks._forms import Table
+from queueing.networks._reading import read_count, read_state
+from queueing.networks._traffic import Traffic
 from queueing.simulation._estimates import Estimate, Ratio, SimulationResult, estimate
+from queueing.simulation._itineraries import Itineraries
+from queueing.simulation._limits import CLOSED_CUSTOMERS, NETWORK_STATE
 from queueing.simulation._servers import Servers, Visit
 from queueing.simulation._tools import Occupancy, after, area, check_length, histogram, numeric, observe, stream
-
-_MOST_PLACES_WITH_STATES = 12
-_MOST_CUSTOMERS = 10**6
-
-Place = tuple[int, int]
 
 
 class NetworkSimulation(SimulationResult):
     """The simulated measures of a `Network`."""
 
+    _model: Network
+
     def marginal(self, station: Hashable, up_to: int | None = None) -> Estimate:
         """The fractions of time with 0, 1, 2, ... customers at a station."""
         position = self._model._labels.find("station", station)
-        tallies = [run["_marginals"][position] for run in self._runs]
-        if up_to is not None:
-            length = 1 + read_count("up_to", up_to)
-            tallies = [tally._replace(amount=(tally.amount + [0] * length)[:length]) for tally in tallies]
-        return estimate("probability", tallies)
+        length = None if up_to is None else 1 + read_count("up_to", up_to)
+        ratios = []
+        for run in self._runs:
+            by_station = run["_marginals"]
+            assert isinstance(by_station, list)
+            ratio = by_station[position]
+            if length is not None:
+                padded = ratio.amount + [0] * length
+                ratio = Ratio(padded[:length], ratio.base)
+            ratios.append(ratio)
+        return estimate("probability", ratios)
 
-    def probability(self, state: Any) -> Estimate:
+    def probability(self, state: Table[int]) -> Estimate:
         """The fraction of time in one state: the number present, shaped like the service rates."""
-        counts = read_state(state, self._model._labels)
-        if counts.size > _MOST_PLACES_WITH_STATES:
-            raise TooLargeError(
-                f"a state has {counts.size} entries; a simulation records single states with at most "
-                f"{_MOST_PLACES_WITH_STATES}; use marginal()"
-            )
+        counts = read_state(self._model._labels, state)
+        NETWORK_STATE.check(counts.size)
         return self._time_in(tuple(counts.flat))
 
 
-class _Itineraries:
-    """The places, each a class and a station, that a customer passes through."""
-
-    def __init__(self, model: Network, shape: tuple[int, ...], uniform: Iterator[float]) -> None:
-        self._model, self._shape, self._uniform = model, shape, uniform
-        self._routes = None if model.routes is None else model._routes_by_position()
-        self._rows: dict[Place, tuple[list[Place], list[float]]] = {}
-
-    def follow(self, r: int, i: int, is_open: bool) -> Iterator[Place]:
-        """From station i on, or from the start of the route if the model does not say where customers enter."""
-        if self._routes is not None:
-            route = [(r, j) for j in self._routes[r]]
-            return iter(route) if is_open else cycle(route)
-        onward = self._walk((r, i), is_open)
-        return onward if self._model.routing is None else chain([(r, i)], onward)
-
-    def _walk(self, place: Place, is_open: bool) -> Iterator[Place]:
-        while True:
-            if place not in self._rows:
-                self._rows[place] = self._row(*place, is_open)
-            targets, thresholds = self._rows[place]
-            choice = bisect(thresholds, next(self._uniform))
-            if choice == len(targets):
-                return
-            yield (place := targets[choice])
-
-    def _row(self, r: int, i: int, is_open: bool) -> tuple[list[Place], list[float]]:
-        routing, row = self._model.routing, np.zeros(self._shape)
-        if routing is None:  # choosing each station in proportion to its visits gives those visits on average
-            row[r] = self._model._visits_by_class()[r]
-            row /= 1 + row.sum()
-        elif routing.ndim == 4:
-            row[:] = routing[r, i]
-        else:
-            row[r] = routing[i] if routing.ndim == 2 else routing[r, i]
-        thresholds = list(accumulate(row[row > 0] / (1 if is_open else row.sum())))
-        return [(s, j) for s, j in np.argwhere(row).tolist()], thresholds if is_open else thresholds[:-1]
-
-
-def replicate(model: Network, warmup: float, horizon: float, random: np.random.Generator) -> dict[str, Any]:
+def replicate(
+    model: Network, warmup: float, horizon: float, random: np.random.Generator
+) -> dict[str, Ratio | Rows | Sequence[Ratio]]:
     """One run. Open classes start empty, and closed ones at places that they visit."""
-    layout = model._reduced
-    shape, (classes, size) = layout.shape, layout.times.shape
-    for name in ("service_rates", "service_times", "routing", "visits", "arrival_rates"):
-        for value in np.ravel(getattr(model, name)):
-            if not isinstance(value, CheckedDuration | None):
-                numeric(name, value)
-    speeds = {i: [numeric("speeds", value) for value in values] for i, values in model._speeds_by_position().items()}
-    factors = [numeric("arrival_speeds", value) for value in model.arrival_speeds or [1]]
-    capacity = np.array([max(speeds[i]) if i in speeds else c for i, c in enumerate(model.servers)])
-    _check_size(model, capacity, max(factors), warmup + horizon)
+    _require_numbers(model._arguments)
+    _require_short_run(model._traffic, warmup + horizon)
+    network = _RunningNetwork(model._arguments, model._visitors, random)
+    network.start()
+    observe(network.clock, warmup, horizon, network.forget)
+    return _report(network, model._traffic, horizon)
 
-    exponential, uniform = stream(random.standard_exponential), stream(random.random)
-    works = {
-        place: stream(partial(_service(model, place).sample, random))
-        for place in map(tuple, np.argwhere(layout.traffic.flows != 0).tolist())
-    }
-    itineraries = _Itineraries(model, (classes, size), uniform)
 
-    clock = simpy.Environment()
-    counts = {place: Occupancy(clock) for place in works}
-    state = [0] * (classes * size)
-    states = Occupancy(clock, tuple(state))
-    served, work, stay = (np.zeros((classes, size)) for _ in range(3))
-    inside = 0
+class _Tally:
+    """What is counted for one class at one station."""
 
-    def count(r: int, i: int, change: int) -> None:
-        state[r * size + i] += change
-        counts[r, i].set(state[r * size + i])
-        if len(state) <= _MOST_PLACES_WITH_STATES:
-            states.set(tuple(state))
+    def __init__(self, clock: simpy.Environment) -> None:
+        self.present = Occupancy(clock)
+        # Totals over the visits that have ended.
+        self.visits = 0
+        self.work = 0.0
+        self.response_time = 0.0
 
-    def move_on(itinerary: Iterator[Place], is_open: bool) -> None:
-        nonlocal inside
-        if (place := next(itinerary, None)) is None:
-            inside -= 1
+    def forget(self) -> None:
+        self.present.collect()
+        self.visits = 0
+        self.work = 0.0
+        self.response_time = 0.0
+
+
+class _RunningNetwork:
+    """The stations and customers of one run, and its three events: an arrival, the start of a visit, and its end."""
+
+    def __init__(self, arguments: Arguments, visitors: Visitors, random: np.random.Generator) -> None:
+        self.clock = simpy.Environment()
+        self._arguments = arguments
+        self._chains = visitors.chains
+        self._places: list[Place] = [(r, i) for r, i in np.argwhere(visitors.visited).tolist()]
+
+        self._exponential = stream(random.standard_exponential)
+        self._uniform = stream(random.random)
+        self._work = {place: stream(partial(_service_time(arguments, place).sample, random)) for place in self._places}
+        self._itineraries = Itineraries(arguments, self._uniform)
+
+        self._station_count = arguments.names.station_count
+        self.stations = [
+            Servers(self.clock, arguments.discipline[i], arguments.servers[i], _speeds(arguments, i), self._end_visit)
+            for i in range(self._station_count)
+        ]
+        self._arrival_speeds = _arrival_speeds(arguments)
+        self._top_arrival_speed = max(self._arrival_speeds)
+        self._open_customers = 0
+
+        self.tallies = {place: _Tally(self.clock) for place in self._places}
+        self._state = [0] * visitors.visited.size  # the number at each place, class after class
+        self._records_states = NETWORK_STATE.allows(len(self._state))
+        self.states = Occupancy(self.clock, tuple(self._state))
+
+    def start(self) -> None:
+        """Deal each chain's customers out over its places, and schedule the first arrival of each stream."""
+        for chain in self._chains:
+            places = [(r, i) for r, i in self._places if r in chain.classes]
+            for r, i in islice(cycle(places), chain.customers):
+                self._move_on(self._itineraries.of_closed_customer(r, i))
+        top_rates = self._arguments.arrivals_by_class().astype(float) * self._top_arrival_speed
+        for r, i in np.argwhere(top_rates).tolist():
+            self._schedule_arrival(r, i, float(top_rates[r, i]))
+
+    def forget(self) -> None:
+        """Discard what was counted in the warm-up."""
+        self.states.collect()
+        for tally in self.tallies.values():
+            tally.forget()
+        for station in self.stations:
+            station.present.collect()
+
+    def _schedule_arrival(self, r: int, i: int, top_rate: float) -> None:
+        after(self.clock, next(self._exponential) / top_rate, self._arrive, r, i, top_rate)
+
+    def _arrive(self, r: int, i: int, top_rate: float) -> None:
+        """Arrivals come at the highest rate, and a coin thins them to the rate that the population calls for."""
+        speed = self._arrival_speeds[min(self._open_customers, len(self._arrival_speeds) - 1)]
+        if next(self._uniform) * self._top_arrival_speed < speed:
+            self._open_customers += 1
+            self._move_on(self._itineraries.of_open_customer(r, i))
+        self._schedule_arrival(r, i, top_rate)
+
+    def _move_on(self, itinerary: Iterator[Place]) -> None:
+        """Start a customer's next visit, or let it leave if it has none."""
+        place = next(itinerary, None)
+        if place is None:
+            self._open_customers -= 1
             return
-        count(*place, +1)
-        amount = next(works[place])
-        stations[place[1]].join(Visit(place[0], itinerary, is_open, clock.now, amount, amount))
+        self._count(place, +1)
+        _, i = place
+        work = next(self._work[place])
+        self.stations[i].join(Visit(place, itinerary, self.clock.now, work, work))
 
-    def done(i: int, visit: Visit) -> None:
-        count(visit.kind, i, -1)
-        served[visit.kind, i] += 1
-        work[visit.kind, i] += visit.work
-        stay[visit.kind, i] += clock.now - visit.arrived
-        move_on(visit.itinerary, visit.is_open)
+    def _end_visit(self, visit: Visit) -> None:
+        self._count(visit.place, -1)
+        tally = self.tallies[visit.place]
+        tally.visits += 1
+        tally.work += visit.work
+        tally.response_time += self.clock.now - visit.arrived
+        self._move_on(visit.itinerary)
 
-    def arrive(r: int, i: int, rate: float, *, first: bool = False) -> None:
-        nonlocal inside
-        # Arrivals come at the highest rate, and are thinned to the rate that the population calls for.
-        if not first and next(uniform) * highest < factors[min(inside, len(factors) - 1)]:
-            inside += 1
-            move_on(itineraries.follow(r, i, True), True)
-        after(clock, next(exponential) / rate, arrive, r, i, rate)
+    def _count(self, place: Place, change: int) -> None:
+        present = self.tallies[place].present
+        present.set(present.value + change)
+        if self._records_states:
+            r, i = place
+            self._state[r * self._station_count + i] += change
+            self.states.set(tuple(self._state))
 
-    def reset() -> None:
-        served[:] = work[:] = stay[:] = 0
-        for tally in (states, *counts.values(), *(station.present for station in stations)):
-            tally.collect()
 
-    stations = [
-        Servers(clock, model.discipline[i], model.servers[i], speeds.get(i, ()), partial(done, i)) for i in range(size)
-    ]
-    highest = max(factors)
-    for members, customers in layout.traffic.chains:
-        for _, (r, i) in zip(range(customers), cycle(place for place in works if place[0] in members)):
-            move_on(itineraries.follow(r, i, False), False)
-    if model.arrival_rates is not None:
-        for (r, i), rate in np.ndenumerate(model.arrival_rates.reshape(classes, -1).astype(float) * highest):
-            if rate:
-                arrive(r, i, rate, first=True)
-    observe(clock, warmup, horizon, reset)
+def _report(network: _RunningNetwork, traffic: Traffic, horizon: float) -> dict[str, Ratio | Rows | Sequence[Ratio]]:
+    """The tallies of a finished run, as a ratio for each measure."""
+    names = traffic.arguments.names
+    visits, work, response_time, customer_time = np.zeros((4, names.class_count, names.station_count))
+    # Where nobody ever goes, the mean response time is 0/1 rather than 0/0.
+    visits_or_one = np.ones_like(visits)
+    populated = traffic.populated_classes()
+    for (r, i), tally in network.tallies.items():
+        visits[r, i] = tally.visits
+        work[r, i] = tally.work
+        response_time[r, i] = tally.response_time
+        customer_time[r, i] = area(tally.present.collect())
+        if r in populated:
+            visits_or_one[r, i] = tally.visits
 
-    present, populated = np.zeros((classes, size)), np.zeros((classes, size), dtype=bool)
-    active = layout.populated_classes()
-    for place, tally in counts.items():
-        present[place], populated[place] = area(tally.collect()), place[0] in active
-    most = _most_present(model)
-    most_utilization = np.where(capacity < math.inf, 1, most)
+    # The utilization of a delay station is the mean number present.
+    top_speeds = _top_speeds(traffic.arguments)
+    is_delay = top_speeds == math.inf
+    busy_time = work / np.where(is_delay, 1, top_speeds)
+    most_present = _most_present(traffic)
+    most_utilization = np.where(is_delay, most_present, 1)
+
+    shape = names.shape
     return {
-        "throughput": Ratio(served.reshape(shape), horizon),
-        "utilization": Ratio(
-            (work / np.where(capacity < math.inf, capacity, 1)).reshape(shape),
-            horizon,
-            most=most_utilization.reshape(shape),
-        ),
-        "mean_customers": Ratio(present.reshape(shape), horizon, most=most.reshape(shape)),
-        "mean_response_time": Ratio(stay.reshape(shape), np.where(populated, served, 1).reshape(shape)),
-        "_marginals": [Ratio(histogram(station.present.collect()), horizon) for station in stations],
-        "_states": Ratio(states.collect(), horizon),
-        "_index": layout.names.rows(),
+        "throughput": Ratio(visits.reshape(shape), horizon),
+        "utilization": Ratio(busy_time.reshape(shape), horizon, most=most_utilization.reshape(shape)),
+        "mean_customers": Ratio(customer_time.reshape(shape), horizon, most=most_present.reshape(shape)),
+        "mean_response_time": Ratio(response_time.reshape(shape), visits_or_one.reshape(shape)),
+        "_marginals": [Ratio(histogram(station.present.collect()), horizon) for station in network.stations],
+        "_states": Ratio(network.states.collect(), horizon),
+        "_index": names.rows(),
     }
 
 
-def _most_present(model: Network) -> Any:
+def _most_present(traffic: Traffic) -> Floats:
     """The most customers that each class can have at each station."""
-    layout = model._reduced
-    is_capped = layout.arrival_speeds[-1] == 0
-    most = np.full(layout.times.shape, len(layout.arrival_speeds) - 1 if is_capped else math.inf, dtype=float)
-    for members, customers in layout.traffic.chains:
-        most[members] = customers
+    most = np.full(traffic.visits.shape, math.inf)
+    if traffic.arrival_speeds[-1] == 0:
+        most[:] = len(traffic.arrival_speeds) - 1
+    for chain in traffic.chains:
+        most[chain.classes] = chain.customers
     return most
 
 
-def _service(model: Network, place: tuple[int, ...]) -> CheckedDuration:
-    if model.service_times is None:
-        return Exponential(1 / float(np.atleast_2d(model.service_rates)[place]))
-    time = np.atleast_2d(model.service_times)[place]
-    return time if isinstance(time, CheckedDuration) else Exponential(float(time))
+# The arguments as floats.
 
 
-def _check_size(model: Network, capacity: Any, factor: float, length: float) -> None:
-    """A closed chain is no faster than its bottleneck, or than its customers would be if none ever waited."""
-    layout = model._reduced
-    flows, times = (
-        np.vectorize(layout.numbers.estimate, otypes=[float])(x) for x in (layout.traffic.flows, layout.times)
-    )
-    rate = factor * flows[layout.traffic.open_classes].sum()
-    for members, customers in layout.traffic.chains:
-        if customers > _MOST_CUSTOMERS:
-            raise TooLargeError(f"a chain has {customers:,} customers; the limit is {_MOST_CUSTOMERS:,}; use solve()")
-        demands = (flows * times)[members].sum(axis=0)
-        rate += flows[members].sum() * min(customers / demands.sum(), 1 / max((demands / capacity).max(), 1e-300))
-    check_length(rate * length)
+def _service_time(arguments: Arguments, place: Place) -> CheckedDuration:
+    """A rate or a mean stands for an exponential time."""
+    given = arguments.service[place]
+    if isinstance(given, CheckedDuration):
+        return given
+    if arguments.service_rates is None:
+        return Exponential(float(given))
+    return Exponential(1 / float(given))
+
+
+def _speeds(arguments: Arguments, i: int) -> list[float]:
+    """The list of speeds of station i, which is empty if it was given none."""
+    return [numeric("speeds", speed) for speed in arguments.speeds.by_position.get(i, ())]
+
+
+def _top_speeds(arguments: Arguments) -> Floats:
+    """Each station's highest speed: the highest in its list, or else its number of servers."""
+    return np.array([max(_speeds(arguments, i), default=servers) for i, servers in enumerate(arguments.servers)], float)
+
+
+def _arrival_speeds(arguments: Arguments) -> list[float]:
+    return [numeric("arrival_speeds", factor) for factor in arguments.arrival_speeds or [1]]
+
+
+# What cannot be simulated.
+
+
+def _require_numbers(arguments: Arguments) -> None:
+    """Refuse a symbol in any table. `_speeds` and `_arrival_speeds` do the same for the lists."""
+    tables = {
+        "service_rates": arguments.service_rates,
+        "service_times": arguments.service_times,
+        "routing": arguments.routing,
+        "visits": arguments.visits,
+        "arrival_rates": arguments.arrival_rates,
+    }
+    for name, table in tables.items():
+        if table is None:
+            continue
+        for value in table.flat:
+            if not isinstance(value, CheckedDuration):
+                numeric(name, value)
+
+
+def _require_short_run(traffic: Traffic, length: float) -> None:
+    """Refuse a run with too many visits.
+
+    A chain's rounds per unit of time are at most those of book/chapters/networks.ipynb#the-bottleneck: it is no faster
+    than its bottleneck, or than its customers would be if none ever waited.
+    """
+    top_speeds = _top_speeds(traffic.arguments)
+    top_arrival_speed = max(_arrival_speeds(traffic.arguments))
+    as_floats = np.vectorize(traffic.numbers.estimate, otypes=[float])
+    visits = as_floats(traffic.visits)
+    demands = visits * as_floats(traffic.times)
+
+    visit_rate = top_arrival_speed * visits[traffic.open_classes].sum()
+    for chain in traffic.chains:
+        CLOSED_CUSTOMERS.check(chain.customers)
+        chain_demands = demands[chain.classes].sum(axis=0)
+        round_without_waiting = chain_demands.sum()
+        bottleneck_time = (chain_demands / top_speeds).max()
+        time_between_rounds = max(round_without_waiting / chain.customers, bottleneck_time)
+        visit_rate += visits[chain.classes].sum() / time_between_rounds
+    check_length(visit_rate * length)

@@ -4,8 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 
-from queueing import Erlang, ModelError, Network, TooLargeError, UnstableError
+from queueing import Erlang, ModelError, Network, TooLargeError, UnstableError, simulate
+from queueing.networks import _traffic
 from tests.oracles import close
 
 CYCLE = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
@@ -114,3 +116,45 @@ def test_inputs_are_copied_and_the_model_can_be_varied():
     assert dataclasses.replace(model, customers=1).solve().throughput == close([6 / 11] * 3, 1e-14)
     with pytest.raises(ValueError, match="read-only"):
         model.solve().throughput[0] = 0
+
+
+def test_building_checks_and_the_traffic_equations_are_solved_once_on_demand(monkeypatch):
+    calls, solve = [], _traffic.solve_traffic_equations
+    monkeypatch.setattr(_traffic, "solve_traffic_equations", lambda *given: calls.append(given) or solve(*given))
+    model = Network(**CLOSED)
+    assert repr(model) == "Network(3 stations, 1 class, customers=4)"
+    assert not calls
+    model.solve()
+    simulate(model, horizon=50, replications=2)
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"routing": np.array(CYCLE) / 2}, "sums to 0.5"),
+        ({"routing": np.eye(3)}, "3 pieces"),
+        ({"service_rates": [1, 0, 3]}, "customers visit station 1"),
+        ({"arrival_rates": [1, 0, 0]}, "closed or open"),
+        ({"routing": None, "visits": [0, 0, 0]}, "need a station"),
+        (OPEN, "can never leave"),
+        (OPEN | {"routing": np.eye(3, k=1), "service_rates": [1, 2, 0]}, "customers visit station 2"),
+    ],
+)
+def test_faults_of_the_whole_network_are_found_when_it_is_built(changes, cause):
+    with pytest.raises(ModelError, match=cause):
+        Network(**CLOSED | changes)
+
+
+def test_a_routing_too_large_to_solve_is_refused_when_it_is_built():
+    with pytest.raises(TooLargeError, match="visits="):
+        Network(service_rates=[Fraction(1)] * 101, routing=np.roll(np.eye(101), 1, axis=1), customers=1)
+
+
+def test_a_station_that_is_not_visited_needs_no_service():
+    left_for_good = Network(service_rates=[1, 0, 1], routing=[[0, 1, 0], [0, 0, 1], [0, 0, 1]], customers=2)
+    assert left_for_good.solve().mean_customers == close([0, 0, 2], 1e-14)
+    p, q = sympy.symbols("p q", positive=True)
+    never = p * (1 - q) + p * q - p
+    model = Network(service_rates=[2, 0], routing=[[0, never], [0, 0]], arrival_rates=[1, 0])
+    assert model.solve().mean_customers.tolist() == [1, 0]
