@@ -1,56 +1,59 @@
-"""Kreweras's count of lattice paths, and the counts of events that take a line from one state to another."""
+"""Kreweras's count of lattice paths, which is Theorem 1 of the chapter."""
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
-from typing import Any
+from itertools import pairwise
 
 from flint import fmpz_mat
 
 from queueing import _checks
 from queueing._labels import Axis, align
-from queueing.errors import TooLargeError
+from queueing._types import ListOf
+from queueing.tandem._limits import check_path_count
 
-_MOST_WORK = 10**10
 
-
-def lattice_path_count(*, start: Any, end: Any) -> int:
+def lattice_path_count(*, start: ListOf[int], end: ListOf[int]) -> int:
     """The number of paths that raise one coordinate by 1 at a time and keep x[0] ≥ x[1] ≥ ... throughout.
 
-    By Kreweras's theorem this is (Σ (end − start))! times the determinant of 1 / (end[i] − start[j] − i + j)!,
-    where the reciprocal of a negative factorial is 0. Scaling each row by one factorial makes it all integers.
+    By Kreweras's theorem, the number of such paths from a to b, which take N = Σ_i (b_i − a_i) steps, is
+
+        N! det [1 / (b_i − a_j − i + j)!],
+
+    where the reciprocal of a negative factorial is 0. See book/chapters/tandem.ipynb#why-a-determinant-counts-paths.
 
     >>> [lattice_path_count(start=[0, 0], end=[n, n]) for n in range(1, 6)]
     [1, 2, 5, 14, 42]
     """
     coordinates = Axis("coordinate")
-    start, end = align("start", start, coordinates), align("end", end, coordinates)
-    first = _checks.each("start", start, _checks.integer)
-    last = _checks.matching("end", end, _checks.integer, len(first), "coordinate of start")
-    steps = [b - a for a, b in zip(first, last, strict=True)]
-    if min(steps) < 0 or any(x < y for point in (first, last) for x, y in pairwise(point)):
+    aligned_start = align("start", start, coordinates)
+    aligned_end = align("end", end, coordinates)
+    first = _checks.each("start", aligned_start, _checks.integer)
+    last = _checks.matching("end", aligned_end, _checks.integer, len(first), "coordinate of start")
+    return _kreweras(first, last)
+
+
+def _kreweras(start: Sequence[int], end: Sequence[int]) -> int:
+    steps = [b - a for a, b in zip(start, end, strict=True)]
+    if min(steps) < 0 or not _is_falling(start) or not _is_falling(end):
         return 0
-    size, reach = len(first), last[0] - first[-1] + len(first)
-    if (work := size**4 * reach + size**2 * reach**2 // 100) > _MOST_WORK:
-        raise TooLargeError(
-            f"the count needs {_checks.magnitude(work)} operations; the limit is {_MOST_WORK:,}; use shorter paths"
-        )
-    gaps = [[b - a - i + j for j, a in enumerate(first)] for i, b in enumerate(last)]
-    return math.factorial(sum(steps)) * scaled_determinant(gaps) // math.prod(math.factorial(row[-1]) for row in gaps)
+    check_path_count(start, end)
+    distances = [[b - a - i + j for j, a in enumerate(start)] for i, b in enumerate(end)]
+    scale = math.prod(math.factorial(row[-1]) for row in distances)
+    return math.factorial(sum(steps)) * scaled_determinant(distances) // scale
 
 
-def scaled_determinant(gaps: Sequence[Sequence[int]]) -> int:
-    """The determinant of 1 / gaps[i][j]!, with each row multiplied by the factorial of its last and largest gap."""
-    return int(fmpz_mat([[math.perm(row[-1], row[-1] - gap) for gap in row] for row in gaps]).det())
+def _is_falling(point: Sequence[int]) -> bool:
+    return all(left >= right for left, right in pairwise(point))
 
 
-def possible_arrivals(
-    rates: Sequence[float], start: Sequence[int], end: Sequence[int]
-) -> tuple[list[int], float, float]:
-    """The services at each node beyond the number of arrivals, and the least and most arrivals that are possible.
+def scaled_determinant(rows: Sequence[Sequence[int]]) -> int:
+    """det [1 / rows[i][j]!], after multiplying each row by the factorial of its last number, which is its largest.
 
-    The lists begin with the arrivals themselves. If the least exceeds the most, `end` cannot be reached.
+    That makes every entry an integer, x! / k! = x (x − 1) ... (k + 1), so the determinant is exact. Here the entries
+    1/2!, 1/3! and 1/1!, 1/2! become 3, 1 and 2, 1:
+
+    >>> scaled_determinant([[2, 3], [1, 2]])
+    1
     """
-    surplus = list(accumulate((m - k for m, k in zip(start, end, strict=True)), initial=0))
-    most = min((-extra for extra, rate in zip(surplus, rates, strict=True) if rate == 0), default=math.inf)
-    return surplus, -min(surplus), most
+    entries = [math.perm(row[-1], row[-1] - k) for row in rows for k in row]
+    return int(fmpz_mat(len(rows), len(rows), entries).det())

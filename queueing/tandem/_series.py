@@ -1,151 +1,113 @@
-"""The series of Böhm, Jain and Mohanty's Theorem 2, in ball arithmetic.
+"""The zero-avoiding probability by Theorem 2 of Böhm, Jain and Mohanty: book/chapters/tandem.ipynb#the-formula.
 
-Every number carries a rigorous radius. The terms are positive and log-concave in the number of arrivals (the
-determinants are skew Schur functions; see Lam, Postnikov and Pylyavskyy, "Schur positivity and Schur
-log-concavity"). So the sum starts near the largest term, and what is left on either side is below a geometric series.
+Term n is the probability of a good history with n arrivals, and so with S_i = n + M_i − K_i events of type i:
+
+    q_t(m, k) = Σ_n e^(−δt) Π_i (μ_i t)^S_i C(n),        C(n) = det [1 / (n + M_j − K_i)!],
+
+where δ = Σ_i μ_i. `_passage` finds the S_i and `_determinants` the C(n). The sum is taken in balls, which are numbers
+that carry a bound on their own rounding; `_balls` sees to it that the bound is small.
 """
 
 import math
-from collections.abc import Sequence
-from contextlib import suppress
-from functools import partial
-from itertools import count, takewhile
-from operator import ne
-from typing import Any, NamedTuple
+from bisect import bisect_left
+from collections.abc import Callable
+from itertools import count
+from typing import NamedTuple
 
 from flint import arb
 
 from queueing._progress import progress
-from queueing.errors import ConvergenceError, TooLargeError
-from queueing.tandem._determinants import Determinants, precision
-from queueing.tandem._paths import possible_arrivals
+from queueing.tandem._balls import Ball, SharpDeterminants, require_sharp, round_to_floats, until_sharp, working_bits
+from queueing.tandem._passage import Passage
+from queueing.tandem._result import SeriesValue
 
-_TAIL = 1e-17
-_WORKING_BITS = 192
-_ENOUGH_BITS = 52  # a radius of 2.2e-16, which with the tail and a float's own rounding stays below 1e-15
-_ATTEMPTS = 20
-_MOST_DETERMINANT_WORK = 2 * 10**8
-_MOST_BESSEL_WORK = 2 * 10**8
-_MOST_BESSEL_NODES = 9
+#: The share of the sum that may be left out on each side: a tenth of a float's own rounding.
+_NEGLIGIBLE = 1e-17
+_IMPOSSIBLE = SeriesValue(probability=0.0, log_probability=-math.inf, tail_bound=0.0, rounding_bound=0.0, terms=0)
+_CERTAIN = SeriesValue(probability=1.0, log_probability=0.0, tail_bound=0.0, rounding_bound=0.0, terms=1)
 
 
-class Sum(NamedTuple):
-    probability: float
-    log_probability: float
-    tail_bound: float
-    rounding_bound: float
+class _PartialSum(NamedTuple):
+    total: Ball
+    tail: Ball  #: a bound on the sum of the terms that were left out
     terms: int
 
 
-class _BluntError(Exception):
-    """A ball is too wide, as happens when another thread lowers FLINT's precision."""
+def zero_avoiding(passage: Passage, determinants: SharpDeterminants, t: float) -> SeriesValue:
+    """q_t(m, k) at one time. The determinants do not depend on the time, so the same ones serve for every t."""
+    if 0 in passage.start or 0 in passage.end or not passage.is_possible():
+        return _IMPOSSIBLE
+    if t == 0 or not any(passage.rates):
+        return _CERTAIN if passage.start == passage.end else _IMPOSSIBLE
+    return until_sharp(lambda: _theorem_2(passage, determinants, t), working_bits(max(passage.rates), t))
 
 
-class Series:
-    """The series between two states. Its determinants do not depend on time, so they serve for every t."""
+def _theorem_2(passage: Passage, determinants: SharpDeterminants, t: float) -> SeriesValue:
+    """The series, with the factors that all its terms share taken outside the sum.
 
-    def __init__(self, rates: Sequence[float], start: Sequence[int], end: Sequence[int], method: str) -> None:
-        bessel = method == "bessel"
-        self._rates, self._start, self._end, self._bessel = rates, start, end, bessel
-        if bessel and len(start) > _MOST_BESSEL_NODES:
-            raise TooLargeError(
-                f"the Bessel form has {len(rates)}! functions for {len(start)} nodes; "
-                f'the limit is {_MOST_BESSEL_NODES} nodes; use method="auto"'
-            )
-        self.determinants = Determinants(start, end, method)
+    Its first term is for the fewest arrivals that are possible. Each further arrival brings one more event of every
+    type, and so one more factor of Π_i μ_i t.
+    """
+    fewest = passage.fewest_arrivals
+    means = [arb(rate) * t for rate in passage.rates]  # μ_i t
+    mean_events = sum(means, arb(0))  # δt
+    first_powers = math.prod([mean**events for mean, events in zip(means, passage.fewest_events, strict=True)])
+    growth = math.prod(means)
 
-    def require_affordable(self, t: float) -> None:
-        size, mean = len(self._rates), self._peak(self._rates, t)
-        terms = 4 + (18 * math.sqrt(mean / size) if mean < math.inf else mean)
-        if self._bessel:
-            work, limit, advice = terms * math.factorial(size), _MOST_BESSEL_WORK, 'method="auto"'
-        else:
-            work, limit, advice = terms * (size**3 + 300), _MOST_DETERMINANT_WORK, "fewer nodes or a shorter time"
-        if work > limit:
-            raise TooLargeError(f"the series needs about {work:.1e} products; the limit is {limit:.0e}; use {advice}")
+    def term(n: int) -> Ball:
+        return growth ** (n - fewest) * determinants.at(n)
 
-    @staticmethod
-    def _peak(rates: Sequence[float], t: float) -> float:
-        """The geometric mean of the rates, times t. All the counts of events keep close to it."""
-        return t * math.exp(sum(map(math.log, rates)) / len(rates)) if min(rates) > 0 else 0.0
+    if 0 in passage.rates:  # one type of event cannot happen, so there can be no further arrival
+        series = _PartialSum(total=term(fewest), tail=arb(0), terms=1)
+    else:
+        # If few events are expected, log q_t can be as near 0 as −δt, and the tail must be small beside that too.
+        negligible = _NEGLIGIBLE * mean_events.min(1)
+        series = _sum_outward(term, fewest, _near_largest_term(passage, t), negligible)
+    probability = (-mean_events).exp() * first_powers * series.total
+    return round_to_floats(probability, series.tail / series.total, series.terms)
 
-    def at(self, t: float) -> Sum:
-        """The sum at one time. It is returned only if the radii show that it, and its logarithm, are right."""
-        surplus, least, most = possible_arrivals(self._rates if t else [0] * len(self._rates), self._start, self._end)
-        if least > most or 0 in (*self._start, *self._end):
-            return Sum(0.0, -math.inf, 0.0, 0.0, 0)
-        if t == 0 or not any(self._rates):
-            return Sum(1.0, 0.0, 0.0, 0.0, 1)
-        # With x events expected, exp(-x) loses log2(x) bits if x is large, and its logarithm as many if x is small.
-        bits = _WORKING_BITS + math.ceil(abs(math.log2(max(self._rates)) + math.log2(t)))
-        for _ in range(_ATTEMPTS):
-            with precision(bits), suppress(_BluntError):
-                return self._sum(t, surplus, int(least), most)
-        raise ConvergenceError(
-            f"rounding spoilt the series in each of {_ATTEMPTS} attempts; "
-            "if another thread sets flint.ctx.prec, run it in another process"
-        )
 
-    def _sum(self, t: float, surplus: list[int], least: int, most: float) -> Sum:
-        means = [arb(rate) * t for rate in self._rates]
-        events = sum(means, arb(0))
-        # An event whose rate is 0 is counted 0 times, and contributes a factor of 1.
-        bases = [mean if mean != 0 else arb(1) for mean in means]
-        fixed, growth = math.prod(base**extra for base, extra in zip(bases, surplus, strict=True)), math.prod(bases)
-        # The logarithm can be as close to 0 as the expected number of events, and the tail must be small beside it.
-        negligible = _TAIL * events if events < 1 else _TAIL
+def _sum_outward(term: Callable[[int], Ball], fewest: int, middle: int, negligible: Ball) -> _PartialSum:
+    """Add up term(n) for n ≥ fewest, from `middle` upward and then downward, until the rest is a negligible share.
 
-        def term(n: int) -> Any:
-            return growth**n * self.determinants[n]
-
-        middle = self._largest_term(t, surplus, least) if most == math.inf else least
-        total = first = term(middle)
-        terms, tail = 1, arb(0)
-        for direction, limit in ((1, most), (-1, least)):
-            before, onward = first, takewhile(partial(ne, limit + direction), count(middle + direction, direction))
-            for n in progress(onward, "terms"):
-                latest = term(n)
-                total = _sharp(total + latest)  # a blunt total might never pass the test below
-                terms, ratio, before = terms + 1, latest / before, latest
-                if n != limit and ratio < 1 and (rest := latest * ratio / (1 - ratio)) < total * negligible:
+    The terms are positive and log-concave: in either direction, the ratio of each to the one before never grows.
+    So once that ratio is some θ < 1, all later terms together are at most the latest times θ + θ² + ... = θ / (1 − θ).
+    See book/further/when_the_determinant_lies.ipynb#ball-arithmetic. The log-concavity holds because the C(n) are skew
+    Schur functions (Lam, Postnikov and Pylyavskyy, "Schur positivity and Schur log-concavity").
+    """
+    middle_term = term(middle)
+    total = middle_term
+    tail = arb(0)
+    terms = 1
+    for side in (count(middle + 1), reversed(range(fewest, middle))):
+        before = middle_term
+        for n in progress(side, "terms"):
+            latest = term(n)
+            total += latest
+            terms += 1
+            require_sharp(total)  # a blunt total might never pass the test below
+            # At n = fewest the series ends, and there is no rest to bound.
+            if n > fewest and latest < before:
+                rest = latest * latest / (before - latest)  # latest × θ / (1 − θ), with θ = latest / before
+                if rest < negligible * total:
                     tail += rest
                     break
-        return _in_floats(total * fixed * (-events).exp(), tail / total, terms)
-
-    def _largest_term(self, t: float, surplus: list[int], least: int) -> int:
-        """Roughly: where one more event of every kind stops making the product of Poisson terms larger."""
-        low, high = least, least + math.ceil(self._peak(self._rates, t))
-        target = sum(math.log(rate) + math.log(t) for rate in self._rates)
-        shifts = [extra + i + 1 for i, extra in enumerate(surplus)]
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (
-                (middle + 1, high) if sum(math.log(middle + shift) for shift in shifts) < target else (low, middle)
-            )
-        return low
+            before = latest
+    return _PartialSum(total, tail, terms)
 
 
-def _sharp(ball: Any) -> Any:
-    if ball.rel_accuracy_bits() < _ENOUGH_BITS:
-        raise _BluntError
-    return ball
+def _near_largest_term(passage: Passage, t: float) -> int:
+    """Roughly the n at which the terms stop growing. A poor guess costs more terms, but no accuracy.
 
-
-def _in_floats(value: Any, tail: Any, terms: int) -> Sum:
-    """Round a sum whose omitted terms come to at most `tail` times its value.
-
-    The rounding bound is the distance from the float to the far side of the ball. So it covers the digits that a
-    float loses below 2e-308, and is 1 for a value that rounds to 0.
+    From (1, ..., 1) back to itself, C(n) = Π_i i! / (n + i)!, by the chapter's last exercise. Term n + 1 is then term n
+    times Π_i μ_i t / (S_i + i + 1). We use that ratio for any passage, and find by bisection where it falls to 1.
     """
-    whole = _sharp(value * arb(1, tail.upper()))
-    logarithm = _sharp(whole.log())
-    probability = min(float(value), 1.0)
-    rounding = _rounded_up(abs(value - probability) / value) if probability > 0 else 1.0
-    return Sum(probability, float(logarithm), _rounded_up(tail), rounding, terms)
+    log_numerator = sum([math.log(rate) + math.log(t) for rate in passage.rates])
+    first_divisors = [events + i + 1 for i, events in enumerate(passage.fewest_events)]
 
+    def log_denominator(further_arrivals: int) -> float:
+        return sum([math.log(divisor + further_arrivals) for divisor in first_divisors])
 
-def _rounded_up(ball: Any) -> float:
-    """A float that no point of the ball exceeds."""
-    top = ball.upper()
-    nearest = float(top)
-    return nearest if top <= nearest else math.nextafter(nearest, math.inf)
+    # After this many further arrivals, every divisor is above the geometric mean of the μ_i t.
+    enough = math.ceil(passage.geometric_mean_rate() * t)
+    return passage.fewest_arrivals + bisect_left(range(enough), log_numerator, key=log_denominator)

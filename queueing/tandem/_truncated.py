@@ -1,124 +1,155 @@
-"""The line as a finite chain: a box of states around the start, with a cap on the total.
+"""Survival and transition probabilities by uniformization: book/chapters/tandem.ipynb#back-to-the-shift.
 
-Probability that leaves the box is caught, face by face. It bounds the error, and shows which face to move.
+A Poisson clock of rate δ = Σ_i μ_i ticks, and each tick is an event of type i with probability μ_i / δ. With x_k for
+the probabilities of the states after k ticks, those at time t are
+
+    Σ_k e^(−δt) (δt)^k / k! · x_k.
+
+There is no end to the states or to the ticks, so both are cut off. We follow only a box of states (see `_box`), whose
+faces lie at some distance, their *margin*, from the start. The probability that leaves through each face is kept. It
+bounds the error, and shows which faces to move out for another attempt.
 """
 
 import math
-from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from queueing._checks import magnitude
 from queueing._types import Floats, Integers
-from queueing.errors import TooLargeError
-from queueing.markov._transient import MOST_WORK, ticks_needed, uniformize
+from queueing.markov._transient import ticks_needed, uniformize
+from queueing.tandem._box import Box
+from queueing.tandem._passage import Rates, State
 
-_MOST_STATES = 6_000_000
-_TINY = 1e-300
+#: The ticks that are first left out have this share of the tolerance, so only a tiny answer needs more of them.
+_FIRST_TAIL_SHARE = 1e-9
+#: An error this small is always allowed. Floats lose digits not far below it.
+_TINY_ERROR = 1e-300
+#: The first margins aim at a leak of the tolerance to this power. See `_likely_rise`.
+_FIRST_AIM = 0.75
 
 
-def truncated_probability(
-    rates: Sequence[float], start: Sequence[int], end: Sequence[int] | None, times: Floats, tolerance: float
-) -> Floats:
-    """The probability of `end`, or without one of survival, to a relative error of at most `tolerance`."""
-    clock, nodes = sum(rates), len(start)
-    ticks = ticks_needed(clock * times.max(), tail := tolerance * 1e-9)
-    first, last = np.array(start), np.array(start if end is None else end)
-    corners = np.concatenate([-np.minimum(first, last), np.maximum(first, last), [max(first.sum(), last.sum())]])
-    margins = _first_margins(np.array(rates), times.max(), tolerance, survival=end is None)
+@dataclass(frozen=True)
+class Survival:
+    """The question "has no queue emptied?". The box leaves out empty queues, and every state in it counts."""
+
+    start: State
+    shortest_queue = 1
+
+    def states_to_hold(self) -> list[State]:
+        return [self.start]
+
+    def states_that_count(self, box: Box) -> Integers:
+        return np.arange(box.size)
+
+    def first_margins(self, rates: Rates, t: float, tolerance: float) -> Integers:
+        """While no queue is empty no server stops, so each queue is a random walk, and so is the total."""
+        falls = [_likely_rise(service, 0, t, tolerance) for service in rates[1:]]
+        rises = [_likely_rise(feed, service, t, tolerance) for feed, service in pairwise(rates)]
+        total_rise = _likely_rise(rates[0], rates[-1], t, tolerance)
+        return np.array([*falls, *rises, total_rise])
+
+
+@dataclass(frozen=True)
+class Transition:
+    """The question "is the line in `end`?": book/further/when_the_determinant_lies.ipynb#when-queues-may-empty."""
+
+    start: State
+    end: State
+    shortest_queue = 0
+
+    def states_to_hold(self) -> list[State]:
+        return [self.start, self.end]
+
+    def states_that_count(self, box: Box) -> Integers:
+        return np.array([box.number_of(self.end)])
+
+    def first_margins(self, rates: Rates, t: float, tolerance: float) -> Integers:
+        """Servers may stand idle, so in the long run a node is fed at the slowest of the rates before it."""
+        falls = [_likely_rise(service, 0, t, tolerance) for service in rates[1:]]
+        rises = []
+        for node, service in enumerate(rates[1:], start=1):
+            feed = min(rates[:node])
+            rise = _likely_rise(feed, service, t, tolerance)
+            if 0 < feed < service:
+                # However long we wait, a stable queue exceeds k only with a chance of about (feed / service)^k.
+                rise = min(rise, math.ceil(-math.log(tolerance) / math.log(service / feed)))
+            rises.append(rise)
+        # The total rises only by arrivals. We guess, too, that no more than two queues are long at once.
+        total_rise = min(_likely_rise(rates[0], 0, t, tolerance), sum(rises), 2 * max(rises))
+        return np.array([*falls, *rises, total_rise])
+
+
+Question: TypeAlias = Survival | Transition
+
+
+def truncated_probability(question: Question, rates: Rates, times: Floats, tolerance: float) -> Floats:
+    """The answer at each of these times, which are above 0, to a relative error of at most `tolerance`."""
+    total_rate = sum(rates)
+    chances = np.array(rates) / total_rate
+    mean_ticks = total_rate * times
+    tail = _FIRST_TAIL_SHARE * tolerance  # the probability of the ticks that are left out
+    ticks = ticks_needed(mean_ticks.max(), tail)
+    margins = question.first_margins(rates, float(times.max()), tolerance)
     while True:
-        faces = corners + margins
-        low = np.maximum(-faces[:nodes], 1 if end is None else 0)
-        box = _Box(low, faces[nodes:-1], int(faces[-1]), ticks)
-        step, size = box.step(np.array(rates) / clock, survival=end is None), len(box.codes)
-        vector, wanted = np.zeros(step.shape[0]), np.arange(size) if end is None else [box.index(last)]
-        vector[box.index(first)] = 1
-        rows = np.append(np.zeros(len(wanted), dtype=int), 1 + np.arange(len(faces)))
-        observe = sparse.csr_array((np.ones(len(rows)), (rows, np.append(wanted, size + np.arange(len(faces))))))
-        found = uniformize(step, vector, clock * times, tail, observe)
-        allowed = np.maximum(tolerance * found[:, 0], _TINY) / (len(faces) + 1)
-        leaking = (found[:, 1:] > allowed[:, None]).any(axis=0)
-        if not leaking.any() and tail <= allowed.min():
-            return np.asarray(np.minimum(found[:, 0], 1))
-        margins[leaking] += 2 + margins[leaking] // 3
+        box = _box_around(question, margins, ticks)
+        answers, leaks = _follow(question, box, chances, mean_ticks, tail)
+
+        # Each face may cause an equal part of the error, and so may the tail.
+        allowed = np.maximum(tolerance * answers, _TINY_ERROR) / (box.faces + 1)
+        leaks_too_much = (leaks > allowed[:, None]).any(axis=0)
+        if not leaks_too_much.any() and tail <= allowed.min():
+            return np.minimum(answers, 1)
+        margins[leaks_too_much] = _wider(margins[leaks_too_much])
         tail = min(tail, allowed.min())
-        ticks = ticks_needed(clock * times.max(), tail)
+        ticks = ticks_needed(mean_ticks.max(), tail)
 
 
-def _first_margins(rates: Floats, t: float, tolerance: float, *, survival: bool) -> Integers:
-    """A guess at how far each queue can fall, how far it can rise, and how far the total can rise."""
-    logarithm, feeds = -math.log(tolerance), rates[:-1] if survival else np.minimum.accumulate(rates[:-1])
+def _follow(question: Question, box: Box, chances: Floats, mean_ticks: Floats, tail: float) -> tuple[Floats, Floats]:
+    """Uniformize within one box. For each time, the answer, and a row with the probability lost at each face."""
+    tick = box.tick(chances)
+    initial = np.zeros(box.size + box.faces)
+    initial[box.number_of(question.start)] = 1
 
-    def reach(up: float, down: float, *, walled: bool = False) -> int:
-        spread = max(up - down, 0) * t + math.sqrt(1.5 * logarithm * (up + down) * t) + logarithm / 4
-        if walled and 0 < up < down:
-            spread = min(spread, logarithm / math.log(down / up))
-        return min(math.ceil(spread), ticks_needed(up * t, tolerance))
+    # Of all the probabilities we keep only a few sums. Row 0 adds up the states that count, and the others pick exits.
+    counted = question.states_that_count(box)
+    rows = np.append(np.zeros(len(counted), dtype=int), 1 + np.arange(box.faces))
+    columns = np.append(counted, box.exits())
+    sums_to_keep = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
 
-    falls = [reach(service, 0) for service in rates[1:]]
-    rises = [reach(feed, service, walled=not survival) for feed, service in zip(feeds, rates[1:], strict=True)]
-    total = reach(rates[0], rates[-1]) if survival else min(reach(rates[0], 0), sum(rises), 2 * max(rises))
-    return np.array([*falls, *rises, total])
+    sums = uniformize(tick, initial, mean_ticks, tail, sums_to_keep)
+    answers = sums[:, 0]
+    leaks = sums[:, 1:]
+    # A path that empties a queue has not survived, so it is no error to lose it. The lower faces come first.
+    leaks[:, np.flatnonzero(box.low == question.shortest_queue)] = 0
+    return answers, leaks
 
 
-class _Box:
-    """The states with low ≤ queues ≤ high and at most `most` customers, as sorted mixed-radix codes."""
+def _box_around(question: Question, margins: Integers, ticks: int) -> Box:
+    """The box whose faces lie these margins beyond the states that it must hold."""
+    states = np.array(question.states_to_hold())
+    nodes = len(question.start)
+    low = np.maximum(states.min(axis=0) - margins[:nodes], question.shortest_queue)
+    high = states.max(axis=0) + margins[nodes:-1]
+    cap = int(states.sum(axis=1).max() + margins[-1])
+    return Box(low, high, cap, ticks)
 
-    def __init__(self, low: Integers, high: Integers, most: int, ticks: int) -> None:
-        self.low, self.room = low, most - int(low.sum())
-        self.sides = np.minimum(high - low, self.room) + 1
-        self._require_affordable(ticks)
-        self.strides = np.array([math.prod(self.sides[i + 1 :].tolist()) for i in range(len(low))])
-        self.codes, self.totals = np.zeros(1, dtype=int), np.zeros(1, dtype=int)
-        for side, stride in zip(self.sides, self.strides, strict=True):
-            counts = np.minimum(side, self.room - self.totals + 1)
-            added = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-            self.codes, self.totals = (
-                np.repeat(self.codes, counts) + added * stride,
-                np.repeat(self.totals, counts) + added,
-            )
 
-    def _require_affordable(self, ticks: int) -> None:
-        size = math.prod(self.sides.tolist())
-        if size < 2**62 and self.sides.max() <= _MOST_STATES:
-            ways = np.zeros(min(self.room, int(self.sides.sum())) + 1, dtype=int)
-            ways[0] = 1
-            for side in self.sides:
-                ways = np.cumsum(ways)
-                ways[side:] = ways[side:] - ways[:-side]
-            size = int(ways.sum())
-        limit = min(_MOST_STATES, MOST_WORK // (max(ticks, 1) * (len(self.sides) + 2)))
-        if size > limit:
-            raise TooLargeError(
-                f"the truncated chain needs {magnitude(size)} states; the limit for this time is {limit:,}; "
-                "use a larger tolerance, or simulate_transient()"
-            )
+def _wider(margins: Integers) -> Integers:
+    """A third wider, so that a few attempts reach any size, and 2 more, so that a margin of 0 grows too."""
+    return margins + margins // 3 + 2
 
-    def index(self, state: Integers) -> int:
-        return int(np.searchsorted(self.codes, (state - self.low) @ self.strides))
 
-    def step(self, chances: Floats, *, survival: bool) -> sparse.csr_array:
-        """The transposed matrix of one tick. After the states come one catcher for each face."""
-        size, nodes = len(self.codes), len(self.sides)
-        targets, weights = np.empty((size, nodes + 1), dtype=np.int32), np.tile(chances, (size, 1))
-        for event in range(nodes + 1):  # the arrival, then each node's service
-            shift = (self.strides[event] if event < nodes else 0) - (self.strides[event - 1] if event else 0)
-            target = np.searchsorted(self.codes, self.codes + shift)
-            if event < nodes:
-                target[self.codes // self.strides[event] % self.sides[event] == self.sides[event] - 1] = (
-                    size + nodes + event
-                )
-            if event == 0:
-                target[self.totals == self.room] = size + 2 * nodes
-            else:
-                bottom = np.flatnonzero(self.codes // self.strides[event - 1] % self.sides[event - 1] == 0)
-                # At an empty queue the tick does nothing. Under survival, emptying one ends the path.
-                target[bottom] = bottom if self.low[event - 1] == 0 else size + event - 1
-                if survival and self.low[event - 1] == 1:
-                    weights[bottom, event] = 0
-            targets[:, event] = target
-        catchers = size + np.arange(2 * nodes + 1, dtype=np.int32)
-        ends = np.append(np.arange(size) * (nodes + 1), targets.size + np.arange(len(catchers) + 1)).astype(np.int32)
-        entries = np.append(weights, np.ones(len(catchers))), np.append(targets, catchers), ends
-        return sparse.csc_array(entries, shape=(len(ends) - 1,) * 2).tocsr()
+def _likely_rise(up: float, down: float, t: float, tolerance: float) -> int:
+    """A guess at how far a walk that steps up and down at these rates can rise by time t. It need not be safe.
+
+    A Poisson count of variance v exceeds its mean by √(2 L v) + L / 3 with a chance of roughly e^(−L). We treat the
+    walk in the same way. Nor can it rise by more than its number of steps up.
+    """
+    exponent = -_FIRST_AIM * math.log(tolerance)  # L
+    drift = max(up - down, 0) * t
+    variance = (up + down) * t
+    rise = drift + math.sqrt(2 * exponent * variance) + exponent / 3
+    return min(math.ceil(rise), ticks_needed(up * t, tolerance))

@@ -11,7 +11,7 @@ import pytest
 from flint import ctx
 
 from queueing import ConvergenceError, TandemQueue
-from queueing.tandem import _determinants, _series
+from queueing.tandem import _balls, _determinants, _series
 
 METHODS = ["auto", "determinant", "bessel"]
 
@@ -50,7 +50,7 @@ def interference(bits, when):
     lines, before = count(), sys.gettrace()
 
     def trace(frame, event, argument):
-        if frame.f_code.co_filename not in (_series.__file__, _determinants.__file__):
+        if frame.f_code.co_filename not in (_series.__file__, _determinants.__file__, _balls.__file__):
             return None
         if event == "line" and when(next(lines)):
             ctx.prec = bits
@@ -102,8 +102,8 @@ def test_endless_changes_raise(method):
 
 
 def test_another_threads_precision_is_not_undone():
-    with _determinants.precision(192), ThreadPoolExecutor(1) as other:
-        other.submit(setattr, ctx, "prec", 300).result()
+    with ThreadPoolExecutor(1) as other:
+        _balls.at_precision(192, lambda: other.submit(setattr, ctx, "prec", 300).result())
     assert ctx.prec == 300
     one_node(3)
     assert ctx.prec == 300
