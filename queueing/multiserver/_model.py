@@ -1,29 +1,29 @@
-"""The closed two-node model of multiserver jobs, and its open limit."""
+"""The closed two-node model of multiserver jobs, and its open limit. This file checks arguments and calls a solver."""
 
 import math
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from queueing import _checks
-from queueing._arithmetic import ROUNDING
-from queueing._labels import Axis, Orders, align
+from queueing._labels import Axis, Labels, Orders, align, names_in
 from queueing._results import assign
-from queueing.errors import ModelError, TooLargeError, UnstableError
-from queueing.markov._blocks import Blocks
-from queueing.markov._repeating import solve_repeating
-from queueing.markov._stationary import METHODS, solve_blocks, steady_state_of_steps
-from queueing.multiserver._mixes import MOST_STATES, count_states, require_size
-from queueing.multiserver._result import MultiserverResult, measures
-from queueing.multiserver._transitions import MOST_RATES, Transitions
-
-_MOST_SERVERS = 1_000_000
-_MOST_LEVELS = 100_000
-_MOST_OPEN_WIDTH = 2500
-_MOST_OPEN_ENTRIES = 300_000_000
+from queueing._types import Integers, ListOf
+from queueing.errors import ModelError
+from queueing.markov._stationary import METHODS
+from queueing.multiserver._chain import Chain
+from queueing.multiserver._limits import RATES, SERVERS
+from queueing.multiserver._result import MultiserverResult
+from queueing.multiserver._solvers import (
+    require_stable,
+    saturation_throughput,
+    solve_closed,
+    solve_open,
+    throughput_bound,
+)
+from queueing.multiserver._system import PrimaryNode, System
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,7 @@ class MultiserverJobs:
 
     The jobs circulate between the *primary* node, where they queue for servers, and a *secondary* node that
     stands for the rest of the world. A job draws its class afresh on each arrival. A small job never passes a
-    blocked one. All times are exponential.
+    blocked one. All times are exponential. See book/chapters/multiserver.ipynb#the-model.
 
     Parameters
     ----------
@@ -55,134 +55,123 @@ class MultiserverJobs:
 
     servers: int
     customers: float
-    needs: Any
-    probabilities: Any
-    service_rates: Any
+    needs: ListOf[int]
+    probabilities: ListOf[float]
+    service_rates: ListOf[float]
     source_rate: float
     source_servers: float = math.inf
     _labels: Orders = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        servers, positive = _checks.count("servers", self.servers, minimum=1), partial(_checks.real, positive=True)
-        if servers > _MOST_SERVERS:
-            raise TooLargeError(f"servers is {servers:,}; the limit is {_MOST_SERVERS:,}; use larger units of need")
+        servers = _checks.count("servers", self.servers, minimum=1)
+        SERVERS.check(servers, argument="servers")
+
         classes = Axis("class", self._labels)
-        given = {
-            name: align(name, getattr(self, name), classes) for name in ("needs", "probabilities", "service_rates")
-        }
+        given_needs = align("needs", self.needs, classes)
+        given_chances = align("probabilities", self.probabilities, classes)
+        given_rates = align("service_rates", self.service_rates, classes)
         names = classes.first
-        needs = _checks.each("needs", given["needs"], partial(_checks.count, minimum=1), names)
-        for r, need in enumerate(needs):
-            if need > servers:
-                raise _checks.refusal(_checks.entry_name("needs", r, names), need, f"at most servers, {servers}")
-        chances = _checks.matching("probabilities", given["probabilities"], _checks.real, len(needs), "need", names)
+        needs = _checked_needs(given_needs, servers, names)
+        chances = _checks.matching("probabilities", given_chances, _checks.real, len(needs), "need", names)
         assign(
             self,
             servers=servers,
             customers=_checks.count_or_unlimited("customers", self.customers, minimum=1),
             needs=needs,
             probabilities=_checks.probabilities("probabilities", chances),
-            service_rates=_checks.matching(
-                "service_rates", given["service_rates"], positive, len(needs), "need", names
-            ),
+            service_rates=_checks.matching("service_rates", given_rates, _checks.positive, len(needs), "need", names),
             _labels=classes.orders,
-            source_rate=positive("source_rate", self.source_rate),
+            source_rate=_checks.positive("source_rate", self.source_rate),
             source_servers=_checks.count_or_unlimited("source_servers", self.source_servers, minimum=1),
         )
-        if self.customers == self.source_servers == math.inf:
+        if self.customers == math.inf and self.source_servers == math.inf:
             raise ModelError("customers and source_servers are both unlimited; the open queue needs source_servers=1")
 
     def solve(self, method: str = "auto") -> MultiserverResult:
-        """Find the steady state.
+        """Find the steady state, from the chain of book/chapters/multiserver.ipynb#generating-the-chain.
 
         Parameters
         ----------
         method
             As for `markov.BlockTridiagonal`; "gauss-seidel" is the report's. The open queue is solved by
-            logarithmic reduction, with no truncation, and takes only "auto".
+            logarithmic reduction, with no truncation, and takes only "auto". For that, see
+            book/further/sizing_a_cluster.ipynb#delay-near-the-boundary.
         """
-        if self.customers < math.inf:
-            _checks.choice("method", method, METHODS)
-            transitions = self._transitions(int(self.customers))
-            return measures(self, transitions, solve_blocks(self._blocks(transitions), method))
-        _checks.choice("method, for the open queue,", method, ["auto"])
-        _, width = count_states(self.servers, self._classes()[0], self._saturated)
-        require_size(width, _MOST_OPEN_WIDTH, "states on a level of the open queue")
-        require_size(self._saturated * width**2, _MOST_OPEN_ENTRIES, "numbers to store for the open queue")
-        self._require_steady_state(solving=True)
-        transitions = self._transitions(self._saturated)
-        return measures(self, transitions, solve_repeating(self._blocks(transitions)))
+        if self.customers == math.inf:
+            _checks.choice("method, for the open queue,", method, ["auto"])
+            return solve_open(self._system())
+        _checks.choice("method", method, METHODS)
+        return solve_closed(self._system(), method)
 
     def generator(self) -> sparse.csr_array:
         """The transition rate matrix, whose rows sum to 0, with the states in the order of `states()`."""
-        blocks = self._blocks(self._closed_transitions())
-        require_size(sum(block.nnz for block in blocks.up + blocks.down), MOST_RATES, "rates")
+        chain = self._closed_chain()
+        blocks = chain.blocks(self._system().arrival_rates(chain.top))
+        RATES.check(sum(block.nnz for block in blocks.up + blocks.down))
         return blocks.generator()
 
-    def states(self) -> np.ndarray:
+    def states(self) -> Integers:
         """One row per state: the jobs at the secondary node, then the jobs of each class in service.
 
         The rows are in the report's order: by jobs at the primary node, then from many in service to few.
         """
-        transitions, rows = self._closed_transitions(), []
-        for j in range(transitions.top + 1):
-            mixes = transitions.mixes.counts[transitions.level(j)]
-            rows.append(np.zeros((len(mixes), 1 + len(self.needs)), dtype=np.int32))
-            rows[-1][:, 0], rows[-1][:, 1 + np.flatnonzero(self.probabilities)] = transitions.top - j, mixes
-        return np.concatenate(rows)
+        chain = self._closed_chain()
+        class_columns = 1 + self._classes_that_occur()
+        levels = []
+        for j in range(chain.top + 1):
+            in_service = chain.mixes.counts[chain.level(j)]
+            rows = np.zeros((len(in_service), 1 + len(self.needs)), dtype=np.int32)
+            rows[:, 0] = chain.top - j
+            rows[:, class_columns] = in_service
+            levels.append(rows)
+        return np.concatenate(levels)
 
     def saturation_throughput(self, customers: float = math.inf) -> float:
         """The throughput when the queue is never empty, which is the most that the open queue can take.
 
         This is the single-node model of Fletcher, Perros and Stewart, in which a finished job rejoins the queue
         at once. Give `customers` for that model with so few jobs that the queue can run out.
+        See book/chapters/multiserver.ipynb#results.
         """
-        top = int(min(_checks.count_or_unlimited("customers", customers, minimum=1), self._saturated))
-        blocks = self._transitions(top).blocks(np.ones(top))
-        chances = steady_state_of_steps(blocks.down[-1] @ blocks.up[-1])
-        return float(chances @ blocks.totals[1][-1])
+        customers = _checks.count_or_unlimited("customers", customers, minimum=1)
+        return saturation_throughput(self._primary_node(), customers)
 
-    def _require_steady_state(self, *, solving: bool = False) -> None:
-        if self.customers < math.inf:
-            return
-        arrivals = self.source_rate * self.source_servers
-        try:
-            most = self.saturation_throughput()
-        except TooLargeError:
-            if solving:
-                raise
-            # A simulation may go ahead, unless even servers that are never idle could not keep up.
-            needs, chances, rates = self._classes()
-            most = self.servers / (needs * chances / rates).sum()
-        if arrivals >= most * (1 - ROUNDING):
-            raise UnstableError(
-                f"the primary node has load {arrivals / most:.9g}: jobs arrive at rate {arrivals:.9g}, "
-                f"which must be below the saturation throughput, {most:.9g}"
-            )
+    def _require_steady_state(self) -> None:
+        """Before a simulation, refuse an open queue that is known to be unstable. Size is no reason to refuse."""
+        if self.customers == math.inf:
+            require_stable(self.source_rate * self.source_servers, throughput_bound(self._primary_node()))
 
-    def _classes(self) -> tuple[np.ndarray, ...]:
-        """The needs, probabilities and rates of the classes that occur."""
-        occurs = np.flatnonzero(self.probabilities)
-        return tuple(np.array(column)[occurs] for column in (self.needs, self.probabilities, self.service_rates))
-
-    @property
-    def _saturated(self) -> int:
-        """The first level on which somebody must be waiting. From there on the blocks repeat."""
-        return self.servers // int(self._classes()[0].min()) + 1
-
-    def _closed_transitions(self) -> Transitions:
+    def _closed_chain(self) -> Chain:
         if self.customers == math.inf:
             raise ModelError("customers is inf, so the states have no end; they can be listed for a finite number")
-        return self._transitions(int(self.customers))
+        return Chain(self._primary_node(), top=int(self.customers))
 
-    def _transitions(self, top: int) -> Transitions:
-        needs, chances, rates = self._classes()
-        require_size(top, _MOST_LEVELS, "levels")
-        require_size(count_states(self.servers, needs, top)[0], MOST_STATES, "states")
-        return Transitions(self.servers, needs, chances, rates, top)
+    def _classes_that_occur(self) -> Integers:
+        return np.flatnonzero(np.array(self.probabilities))
 
-    def _arrival_rates(self, levels: int) -> np.ndarray:
-        return np.asarray(self.source_rate * np.minimum(self.customers - np.arange(levels), self.source_servers))
+    def _primary_node(self) -> PrimaryNode:
+        occurring = self._classes_that_occur()
+        return PrimaryNode(
+            servers=self.servers,
+            needs=np.array(self.needs)[occurring],
+            probabilities=np.array(self.probabilities)[occurring],
+            service_rates=np.array(self.service_rates)[occurring],
+        )
 
-    def _blocks(self, transitions: Transitions) -> Blocks:
-        return transitions.blocks(self._arrival_rates(transitions.top))
+    def _system(self) -> System:
+        return System(
+            primary=self._primary_node(),
+            customers=self.customers,
+            source_rate=self.source_rate,
+            source_servers=self.source_servers,
+            all_needs=tuple(self.needs),
+            class_names=names_in(self._labels, len(self.needs)),
+        )
+
+
+def _checked_needs(value: object, servers: int, names: Labels) -> tuple[int, ...]:
+    needs = _checks.each("needs", value, partial(_checks.count, minimum=1), names)
+    for r, need in enumerate(needs):
+        if need > servers:
+            raise _checks.refusal(_checks.entry_name("needs", r, names), need, f"at most servers, {servers}")
+    return needs

@@ -1,106 +1,152 @@
-"""The blocks of the generator. Level j holds the states with j jobs at the primary node.
+"""Transition: how an arrival or a departure changes the mix. See book/chapters/multiserver.ipynb#transition.
 
-A state is a level and a mix in service. The class of the job at the head of the queue is left out: given the
-mix, it is one of the classes that do not fit, each in proportion to its probability.
+The chapter lists the moves out of one state at a time. Here each kind of move is a sparse matrix from mix to mix,
+so that "this step and then that one" is a product of matrices. None depends on the level; `_chain` brings that in.
+
+The hard case is a departure while jobs wait. Let I servers be idle before it, and let T(I) be the chance that a fresh
+job does not fit in them. The move has four steps.
+
+1. A job of class r leaves the mix c, at rate c_r μ_r.
+2. The class h of the job at the head is drawn. It did not fit before, so the chance is p_h / T(I), if m_h > I.
+   If it fits now, it enters, and the mix at that moment is the *base state*.
+3. Jobs with fresh classes follow it. Those who enter form a *displacement* d, with chance (Σ d_r)! Π p_r^d_r / d_r!.
+4. They stop, either because the queue has run out, or with chance T(servers still idle) because the next does not fit.
+
+Only the last step depends on the length of the queue. So the matrix `refill` has steps 1 to 3, and `_chain` multiplies
+by the chance of stopping. An entry of `refill` is thus the rate of *reaching* a mix, to stop there or to go on.
+
+For example, take 4 servers and the needs 1 and 3, with chances 0.6 and 0.4, and with rates 1 and 0.5. In the mix
+(1, 1) no server is idle, so T = 1. Let the wide job leave, at rate 0.5. A wide head restores (1, 1), at rate
+0.5 × 0.4 = 0.2. A narrow head gives the base state (2, 0), at rate 0.5 × 0.6 = 0.3. From there, one more narrow job
+reaches (3, 0), at rate 0.3 × 0.6, and two reach (4, 0), at rate 0.3 × 0.6². Or let the narrow job leave, at rate 1.
+Only a narrow head can take its place, which adds 0.6 to the rate of (1, 1).
+
+>>> node = PrimaryNode(4, np.array([1, 3]), np.array([0.6, 0.4]), service_rates=np.array([1, 0.5]))
+>>> mixes = Mixes(node, top=4)
+>>> mixes.counts[:4].tolist()
+[[4, 0], [3, 0], [1, 1], [2, 0]]
+>>> Transitions(node, mixes).refill.toarray()[2, :4].round(3).tolist()
+[0.108, 0.18, 0.8, 0.3]
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
 
-from queueing._progress import progress
+from queueing._arrays import branch
 from queueing._types import Floats, Integers
-from queueing.markov._blocks import Blocks
-from queueing.multiserver._mixes import Mixes, expand, require_size
+from queueing.multiserver._limits import DISPLACEMENTS, RATES
+from queueing.multiserver._mixes import Mixes
+from queueing.multiserver._system import PrimaryNode
 
-MOST_RATES = 150_000_000
-_MOST_DISPLACED = 20_000_000
+
+class _Neighbours(NamedTuple):
+    """All pairs of mixes that differ by one job. Mix fuller[i] is mix emptier[i] and a job of class classes[i]."""
+
+    fuller: Integers
+    emptier: Integers
+    classes: Integers
+    leaving_rates: Floats  #: c_r μ_r, the rate from the fuller to the emptier
 
 
 class Transitions:
-    """Matrices from mix to mix, which hold on every level, and the blocks that are cut from them."""
+    """The matrices from mix to mix, from which the blocks of every level are cut."""
 
-    def __init__(self, servers: int, needs: Integers, chances: Floats, rates: Floats, top: int) -> None:
-        self.mixes = mixes = Mixes(servers, needs, top)
-        self.servers, self.top, self.most_jobs = servers, top, int(mixes.jobs[0])
-        #: The probability that a job does not fit in the idle servers.
-        self.misfit: Floats = (needs > mixes.idle[:, None]) @ chances
-        self._at_least = np.cumsum(np.bincount(mixes.jobs, minlength=self.most_jobs + 2)[::-1])[::-1]
-        self._blocking = np.flatnonzero(self.misfit > 0)
+    def __init__(self, node: PrimaryNode, mixes: Mixes) -> None:
+        self._node = node
+        self._mixes = mixes
+        pairs = self._neighbours()
+        #: The rate at which one job leaves service.
+        self.departure = self._matrix(pairs.leaving_rates, pairs.fuller, pairs.emptier)
+        #: The chance that one fresh job enters service.
+        self.admission = self._matrix(node.probabilities[pairs.classes], pairs.emptier, pairs.fuller)
 
-        kind, fuller = np.nonzero(mixes.counts.T)
-        single = np.eye(len(needs), dtype=np.int32)
-        emptier = np.concatenate(
-            [mixes.translate(mixes.counts[fuller[kind == r]] - one) for r, one in enumerate(single)]
-        )
-        finishing = mixes.counts[fuller, kind] * rates[kind]
-        #: One job leaves service; one job enters it.
-        self.departure = self._matrix(finishing, fuller, emptier)
-        self.admission = self._matrix(chances[kind], emptier, fuller)
+        to_base = self._to_base_states(pairs)
+        displacements = self._displacements(bases=np.unique(to_base.indices))
+        displacements_by_base = np.diff(displacements.indptr)
+        RATES.check(displacements_by_base[to_base.indices].sum())
+        #: Steps 1 to 3: the rate of a departure after which the head, and perhaps others, enter.
+        self.refill = to_base @ displacements
 
-        # A departure lets the head in if its class did not fit before and does now. That gives the base mix.
-        to_base = []
-        for r, need in enumerate(needs):
-            with_head = np.zeros(len(mixes), dtype=int)
-            with_head[emptier[kind == r]] = fuller[kind == r]
-            freed = (mixes.idle[fuller] < need) & (need <= mixes.idle[emptier])
-            weight = finishing[freed] * chances[r] / self.misfit[fuller[freed]]
-            to_base.append(self._matrix(weight, fuller[freed], with_head[emptier[freed]]))
-        base = sum(to_base[1:], to_base[0])
-        displacements = self._displacements(np.unique(base.indices), chances)
-        require_size(np.diff(displacements.indptr)[base.indices].sum(), MOST_RATES, "ways to refill the servers")
-        #: With a queue: a departure after which the head, and perhaps more, enter. Why they stop is not yet counted.
-        self.refill = base @ displacements
+    def arrival_at_empty_queue(self) -> sparse.csr_array:
+        """The chance of each mix after an arrival. The job enters service, or does not fit and leaves the mix alone."""
+        return self.admission + sparse.diags_array(self._mixes.misfit)
 
-    def _matrix(self, values: Floats, rows: Integers, columns: Integers) -> sparse.csr_array:
-        ends = rows.astype(np.int32), columns.astype(np.int32)
-        return sparse.csr_array((values, ends), shape=(len(self.mixes),) * 2)
+    def departure_with_queue(self) -> sparse.csr_array:
+        """The rate of reaching each mix while jobs wait, before step 4.
 
-    def _displacements(self, bases: Integers, chances: Floats) -> sparse.csr_array:
-        """From each base mix, the probability that the next jobs in the queue add up to each displacement.
-
-        One table serves every base. Sorted by servers needed, its entries that fit are a leading run of it.
+        Besides `refill`, the head may still not fit when I' servers are idle, which has chance T(I') / T(I). The factor
+        T(I') is that of step 4, so here we only divide by T(I). Where T(I) = 0 nobody can be waiting.
         """
-        mixes = self.mixes
-        table = np.argsort(-mixes.idle, kind="stable")
-        fitting = np.searchsorted(self.servers - mixes.idle[table], mixes.idle[bases], side="right")
-        require_size(fitting.sum(), _MOST_DISPLACED, "pairs of a base state and a displacement")
-        table = table[: fitting.max(initial=0)]
-        steps, jobs = mixes.counts[table], mixes.jobs[table]
-        chance = np.exp(gammaln(jobs + 1) + (steps * np.log(chances) - gammaln(steps + 1)).sum(axis=1))
-        which, entry = expand(fitting)
-        possible = mixes.jobs[bases[which]] + jobs[entry] <= self.top
-        source, entry = bases[which[possible]], entry[possible]
-        return self._matrix(chance[entry], source, mixes.translate(mixes.counts[source] + steps[entry]))
+        misfit = self._mixes.misfit
+        reciprocals = np.divide(1, misfit, out=np.zeros(len(misfit)), where=misfit > 0)
+        return sparse.diags_array(reciprocals) @ self.departure + self.refill
 
-    def level(self, j: int) -> Integers:
-        """The mixes of level j: those with all j jobs in service, then those with fewer, which must block."""
-        if j > self.most_jobs:
-            return self._blocking
-        start, end = self._at_least[j + 1], self._at_least[j]
-        return np.concatenate([np.arange(start, end), self._blocking[np.searchsorted(self._blocking, end) :]])
+    def _neighbours(self) -> _Neighbours:
+        counts = self._mixes.counts
+        classes, fuller = np.nonzero(counts.T)  # sorted by class
+        emptier = []
+        for r in range(len(self._node.needs)):
+            with_one_fewer = counts[fuller[classes == r]]
+            with_one_fewer[:, r] -= 1
+            emptier.append(self._mixes.translate(with_one_fewer))
+        leaving_rates = counts[fuller, classes] * self._node.service_rates[classes]
+        return _Neighbours(fuller, np.concatenate(emptier), classes, leaving_rates)
 
-    def blocks(self, arrival_rates: Floats) -> Blocks:
-        """The chain with these rates of arrival on levels 0, 1, .... Blocks past the largest mix are shared."""
-        mixes, distinct = self.mixes, min(self.top, self.most_jobs + 1)
-        queued = sparse.diags_array(1 / np.where(self.misfit > 0, self.misfit, np.inf)) @ self.departure + self.refill
-        require_size(np.diff(queued.indptr) @ np.maximum(distinct - mixes.jobs, 0), MOST_RATES, "rates to store")
-        joining = sparse.eye_array(len(mixes), format="csr")
-        first_in_line = self.admission + sparse.diags_array(self.misfit)
-        up, down = [], []
-        for j in progress(range(distinct), "blocks"):
-            lower, upper = self.level(j), self.level(j + 1)
-            up.append(self._rows(lower, j, first_in_line, joining)[:, upper])
-            block = self._rows(upper, j + 1, self.departure, queued)[:, lower]
-            # Jobs stop entering because the queue has run out, or else because the next one does not fit.
-            block.data *= np.where(mixes.jobs[lower] == j, 1, self.misfit[lower])[block.indices]
-            down.append(block)
-        repeats = self.top - distinct
-        # Every job draws its class afresh, so the mix is forgotten as soon as the jobs in service have left.
-        return Blocks(up + up[-1:] * repeats, down + down[-1:] * repeats, None, arrival_rates, has_one_well=True)
+    def _to_base_states(self, pairs: _Neighbours) -> sparse.csr_array:
+        """Steps 1 and 2: the rate from each mix to each base state, added up over the classes h of the head."""
+        mixes = self._mixes
+        idle_before = mixes.idle[pairs.fuller]
+        idle_after = mixes.idle[pairs.emptier]
+        by_class = []
+        for h, need in enumerate(self._node.needs):
+            # For each mix in which it fits, the number of that mix with the head added.
+            with_head = np.zeros(len(mixes), dtype=int)
+            of_this_class = pairs.classes == h
+            with_head[pairs.emptier[of_this_class]] = pairs.fuller[of_this_class]
 
-    def _rows(self, level: Integers, j: int, without_queue: Any, with_queue: Any) -> sparse.csr_array:
-        cut = np.count_nonzero(self.mixes.jobs[level] == j)
-        return sparse.vstack([without_queue[level[:cut]], with_queue[level[cut:]]], format="csr")
+            lets_head_in = (idle_before < need) & (need <= idle_after)
+            before = pairs.fuller[lets_head_in]
+            bases = with_head[pairs.emptier[lets_head_in]]
+            rates = pairs.leaving_rates[lets_head_in] * self._node.probabilities[h] / mixes.misfit[before]
+            by_class.append(self._matrix(rates, before, bases))
+        return sum(by_class[1:], start=by_class[0])
+
+    def _displacements(self, bases: Integers) -> sparse.csr_array:
+        """Step 3: from each of these base states b to each b + d, the chance that the next Σ d_r jobs add up to d.
+
+        A displacement counts jobs that fit in the servers, so it is itself a mix, and the list of mixes serves as the
+        report's displacement table. We sort it by the servers needed. The displacements that fit beside a base state
+        are then the first so many of the table.
+        """
+        mixes = self._mixes
+        servers_needed = self._node.servers - mixes.idle
+        table = np.argsort(servers_needed, kind="stable")
+        how_many_fit = np.searchsorted(servers_needed[table], mixes.idle[bases], side="right")
+        DISPLACEMENTS.check(how_many_fit.sum())
+        table = table[: how_many_fit.max(initial=0)]
+        counts = mixes.counts[table]
+        jobs = mixes.jobs[table]
+        chances = _multinomial(counts, self._node.probabilities)
+
+        # Pair each base state with each row of the table that fits, unless that takes more jobs than there are.
+        parents, rows = branch(how_many_fit)
+        has_enough_jobs = mixes.jobs[bases[parents]] + jobs[rows] <= mixes.most_jobs
+        sources = bases[parents[has_enough_jobs]]
+        rows = rows[has_enough_jobs]
+        targets = mixes.translate(mixes.counts[sources] + counts[rows])
+        return self._matrix(chances[rows], sources, targets)
+
+    def _matrix(self, values: Floats, sources: Integers, targets: Integers) -> sparse.csr_array:
+        """The matrix from mix to mix with these entries. Indices of 32 bits save memory."""
+        size = len(self._mixes)
+        return sparse.csr_array((values, (sources.astype(np.int32), targets.astype(np.int32))), shape=(size, size))
+
+
+def _multinomial(counts: Integers, probabilities: Floats) -> Floats:
+    """(Σ d_r)! Π p_r^d_r / d_r! for each row d. It is found in logarithms, since 171! is too large for a float."""
+    log_factors = counts * np.log(probabilities) - gammaln(counts + 1)
+    chances: Floats = np.exp(gammaln(counts.sum(axis=1) + 1) + log_factors.sum(axis=1))
+    return chances

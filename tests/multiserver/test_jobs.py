@@ -6,7 +6,7 @@ import pytest
 
 from queueing import MMc, ModelError, MultiserverJobs, TooLargeError, UnstableError, simulate
 from queueing.markov import stationary_distribution
-from queueing.multiserver import _model
+from queueing.multiserver import _chain
 from tests.oracles import close, covers, steady_state
 
 INF = math.inf
@@ -236,7 +236,7 @@ def test_overload_gives_the_saturation_throughput():
     ("servers", "classes", "customers"), [(200, 30, 100), (24, 12, 5000), (24, 12, INF), (5, 1, 10**9)]
 )
 def test_too_many_states_are_refused_before_any_enumeration(servers, classes, customers, monkeypatch):
-    monkeypatch.setattr(_model, "Transitions", None)
+    monkeypatch.setattr(_chain, "Mixes", None)
     model = MultiserverJobs(
         servers=servers,
         customers=customers,
