@@ -12,17 +12,22 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # These targets make environments, so $(PYTHON) must not mean the one in .venv, which may be another version.
 newest lowest oldest-python: PATH := $(subst $(CURDIR)/$(BIN):,,$(PATH))
 
-.PHONY: book test course pdf lab notebooks bench pins newest lowest oldest-python clean
+.PHONY: book test quick lint course pdf lab notebooks bench pins newest lowest oldest-python clean
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
-test: $(READY)
+test: lint
+	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $(BIN)/pytest -n 2 --dist loadfile
+
+quick: lint
+	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $(BIN)/pytest -q -n 2 --dist worksteal -m "not slow" $(PACKAGE_TESTS)
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $(BIN)/pytest -n 2 --dist loadfile
 
 course: $(READY)
 	$(BIN)/python -m publishing.course _build/course
@@ -38,7 +43,7 @@ notebooks: $(READY)
 		--ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
 
 bench: $(READY)
-	$(BIN)/pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt
+	$(BIN)/pip install --quiet --no-deps --requirement benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks $(ONLY)
 
 # The newest releases that this Python can have. Make then takes .venv as ready, so `make test` runs on them.

@@ -17,7 +17,9 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     cell_tags: book/_extensions
+    derivations: book/_extensions
     gathered: book/_extensions
+    limits: book/_extensions
     numbered_math: book/_extensions
     private_arguments: book/_extensions
     repository: book/_extensions

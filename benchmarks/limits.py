@@ -40,42 +40,54 @@ def line(nodes: int) -> TandemQueue:
     return TandemQueue(arrival_rate=1, service_rates=[1] * nodes)
 
 
-#: The call, a size that is just allowed, and one that is just refused.
+#: For each model, in a user's words: the call, a size that is just allowed, and one that is just refused.
 CASES: dict[str, tuple[Callable[[int], Any], int, int]] = {
-    "overflow: nodes of a ring": (lambda n: OverflowNetwork.ring(n).solve(), 26, 27),
-    "overflow: nodes of a complete graph": (
+    "An overflow ring of {:,} nodes": (lambda n: OverflowNetwork.ring(n).solve(), 26, 27),
+    "Overflow on a complete graph of {:,} nodes": (
         lambda n: OverflowNetwork(nx.complete_graph(min(n, 300))).solve(),
         100,
         101,
     ),
-    "overflow: six steps": (lambda n: OverflowNetwork.ring(n).solve("six-step"), 12, 13),
-    "M/M/c: servers": (lambda n: MMc(arrival_rate=n - 1, service_rate=1, servers=n).solve(), 2_000_000, 2_000_001),
-    "M/M/c: capacity, in fractions": (
+    "A ring of {:,} nodes by the paper's six steps": (lambda n: OverflowNetwork.ring(n).solve("six-step"), 12, 13),
+    "An M/M/c queue with {:,} servers": (
+        lambda n: MMc(arrival_rate=n - 1, service_rate=1, servers=n).solve(),
+        2_000_000,
+        2_000_001,
+    ),
+    "An M/M/1 queue with room for {:,}, in exact fractions": (
         lambda n: MMc(arrival_rate=Fraction(2, 3), service_rate=1, capacity=n).solve(),
         5000,
         5001,
     ),
-    "network: customers": (lambda n: Network.cyclic(service_rates=[1, 2, 3], customers=n).solve(), 9_999_999, 10**7),
-    "network: customers in each of 4 classes": (
+    "A closed network of 3 stations with {:,} customers": (
+        lambda n: Network.cyclic(service_rates=[1, 2, 3], customers=n).solve(),
+        9_999_999,
+        10**7,
+    ),
+    "The same with 4 classes of {:,} customers each": (
         lambda n: Network.cyclic(service_rates=np.ones((4, 3)), customers=[n] * 4).solve(),
         55,
         56,
     ),
-    "loss network: circuits on each of 3 links": (
+    "A loss network of 3 links with {:,} circuits each": (
         lambda n: LossNetwork(capacities=[n] * 3, routes=np.eye(3) + np.eye(3, k=1), offered_loads=[n / 2] * 3).solve(),
         214,
         215,
     ),
-    "multiserver: customers, with 8 classes": (lambda n: jobs(n, 18, 8), 4250, 4260),
-    "multiserver: servers of the open queue": (lambda n: jobs(math.inf, n, 8), 21, 22),
-    "tandem: nodes of the Bessel form": (
+    "Jobs that need 1 to 8 of 18 servers, with {:,} customers": (lambda n: jobs(n, 18, 8), 4250, 4260),
+    "The same jobs in an open queue with {:,} servers": (lambda n: jobs(math.inf, n, 8), 21, 22),
+    "A tandem line of {:,} nodes by Massey's Bessel form": (
         lambda n: line(n).zero_avoiding_probability(start=[1] * n, end=[1] * n, t=0.1, method="bessel"),
         9,
         10,
     ),
-    "tandem: nodes, for survival": (lambda n: line(n).survival_probability(start=[3] * n, t=2), 6, 7),
-    "token ring: stations": (ring, 11, 12),
-    "token ring: last buffer": (lambda n: ring(3, n), 100_000, 100_001),
+    "The chance that none of {:,} queues in a line has emptied, from 3 each, by time 2": (
+        lambda n: line(n).survival_probability(start=[3] * n, t=2),
+        6,
+        7,
+    ),
+    "A token ring of {:,} stations": (ring, 11, 12),
+    "A token ring of 3 stations, the last with room for {:,}": (lambda n: ring(3, n), 100_000, 100_001),
 }
 
 
@@ -93,10 +105,10 @@ def capped(name: str, size: int) -> Callable[[], bool]:
 
 
 def report() -> Iterator[object]:
-    yield f"The largest input that is taken and the smallest that is refused, with memory capped at {CAP / 1e9:.0f} GB."
     rows = []
     for name, (_, under, past) in CASES.items():
         finished, refused = measure(capped, name, under), measure(capped, name, past)
         assert finished.value and not refused.value, name
-        rows.append([name, f"{under:,}", finished.time, finished.memory, f"{past:,}", refused.time])
-    yield table(["Limit", "Size", "Solved in", "Memory", "Size", "Refused in"], rows)
+        rows.append([name.format(under), finished.time, finished.memory, f"{past:,}", refused.time])
+    yield table(["Model", "Solved in", "Memory", "Too large", "Refused in"], rows)
+    yield f"Memory was capped at {CAP / 1e9:.0f} GB."

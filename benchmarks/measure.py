@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 _BUDGET = 3.0  # seconds; a quick call is repeated for this long
+_MOST_REPEATS = 1000
 
 
 class Measurement(NamedTuple):
@@ -36,12 +37,13 @@ def measure(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> Measu
     """The best time of the call that `prepare(*arguments)` returns. Preparing is not timed."""
     os.environ |= {"OMP_NUM_THREADS": "1", "TQDM_DISABLE": "1"}  # one core for every contender
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(_run, prepare, *arguments).result()
+        return pool.submit(measure_here, prepare, *arguments).result()
 
 
-def _run(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> Measurement:
+def measure_here(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> Measurement:
+    """The same in this process, whose peak memory so far counts too."""
     times: list[float] = []
-    while sum(times) < _BUDGET and len(times) < 50:
+    while sum(times) < _BUDGET and len(times) < _MOST_REPEATS:
         call = prepare(*arguments)
         start = time.perf_counter()
         value = call()

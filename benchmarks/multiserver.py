@@ -25,7 +25,23 @@ LARGE = {
 }
 REPORT = {"servers": 15, "needs": [1, 4, 7], "probabilities": [0.7, 0.2, 0.1], "service_rates": [1, 0.5, 0.25]}
 EIGHT = {"needs": range(1, 9), "probabilities": [1 / 8] * 8, "service_rates": [1] * 8}
+MEDIUM = LARGE | EIGHT | {"servers": 16, "customers": 30}
+#: Models whose population grows, each with the rate of arrivals that would just saturate its servers.
+GROWING = {"15 servers, 3 classes": (REPORT, 2.63), "18 servers, 8 classes": (LARGE | EIGHT | {"servers": 18}, 3.5)}
+#: Servers, classes and customers, on both sides of the size at which the default stops eliminating.
+SHAPES = [(8, 3, 30), (100, 2, 100), (12, 6, 10), (12, 6, 60), (40, 3, 30), (14, 7, 30), (20, 10, 4), (16, 8, 30)]
 Mix = tuple[int, ...]
+
+
+def growing(name: str, customers: int) -> dict[str, Any]:
+    model, most = GROWING[name]
+    return model | {"customers": customers, "source_rate": most / customers}
+
+
+def shaped(servers: int, classes: int, customers: int) -> dict[str, Any]:
+    """Equally likely jobs that need 1, 2, ... servers, and would just fill them all if nobody were waiting."""
+    jobs = {"needs": range(1, classes + 1), "probabilities": [1 / classes] * classes, "service_rates": [1] * classes}
+    return jobs | {"servers": servers, "customers": customers, "source_rate": 2 * servers / (classes + 1) / customers}
 
 
 def ours(parameters: dict[str, Any], method: str = "auto") -> Callable[[], Any]:
@@ -146,28 +162,28 @@ def report() -> Iterator[object]:
         "We know of no other solver for this model. The nearest peer is SciPy's `spsolve` on our generator, which "
         "needs a smaller case: 16 servers, 30 customers and 8 classes. Differences are in the mean wait."
     )
-    medium = LARGE | EIGHT | {"servers": 16, "customers": 30}
-    runs = {
-        name: measure(ours, medium, method) for name, method in [("default", "auto"), ("the report's", "gauss-seidel")]
-    }
-    runs["spsolve"], default = measure(superlu, medium), runs["default"]
+    runs = {"default": measure(ours, MEDIUM), "the report's": measure(ours, MEDIUM, "gauss-seidel")}
+    runs["spsolve"], default = measure(superlu, MEDIUM), runs["default"]
     rows = [
         [name, run.time, run.memory, f"{abs(run.value[0] / default.value[0] - 1):.0e}"] for name, run in runs.items()
     ]
     yield table(["Method", "Time", "Memory", "Relative difference"], rows)
 
+    yield "The default beside each of the methods that it can be asked for, building included."
+    rows = []
+    for shape in SHAPES:
+        default = measure(ours, shaped(*shape))
+        others = [measure(ours, shaped(*shape), method) for method in ("elimination", "aggregation", "gauss-seidel")]
+        fastest = min(others, key=lambda run: run.seconds)
+        rows.append([*shape, *(run.time for run in (default, *others)), fastest.against(default)])
+    methods = ["Default", "Elimination", "Aggregation", "Gauss–Seidel", "Default ÷ fastest"]
+    yield table(["Servers", "Classes", "Customers", *methods], rows)
+
     yield "Growth with the population, with arrivals that would just saturate the servers if nobody were waiting."
     rows, curves = [], {}
-    for name, model, most in [
-        ("15 servers, 3 classes", REPORT, 2.63),
-        (
-            "18 servers, 8 classes",
-            LARGE | EIGHT | {"servers": 18},
-            3.5,
-        ),
-    ]:
+    for name in GROWING:
         for customers in (200, 500, 1000, 2000):
-            run = measure(ours, model | {"customers": customers, "source_rate": most / customers})
+            run = measure(ours, growing(name, customers))
             curves.setdefault(name, {})[customers] = run
             rows.append([name, f"{customers:,}", f"{run.value[1]:,}", run.value[2] or "direct", run.time, run.memory])
     yield table(["Model", "Customers", "States", "Sweeps", "Time", "Memory"], rows)

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from benchmarks.measure import measure
 from benchmarks.plot import growth
-from queueing import Exponential, TokenRing
+from queueing import Deterministic, Exponential, TokenRing
 from queueing.display import table
 from queueing.markov import g_matrix
 
@@ -47,6 +48,13 @@ def ring(stations: int) -> Callable[[], Any]:
     return lambda: model.solve().mean_waiting_time[-1]
 
 
+def one_station(law: str, shapes: tuple[float, ...]) -> Callable[[], Any]:
+    service = getattr(stats, law)(*shapes)
+    mean = service.mean()
+    pause = [Deterministic(mean / 10)]
+    return lambda: TokenRing(arrival_rates=[0.5 / mean], service=[service], switch=pause, walk=pause).solve().load
+
+
 def report() -> Iterator[object]:
     yield (
         "The matrix G. LINE 3.0.8 runs `mg1_fi` in its fastest mode, ShiftU-Based. The last column is the largest "
@@ -64,6 +72,11 @@ def report() -> Iterator[object]:
         substitution = plain and f"{plain.time} ({default.against(plain)})"
         rows.append([name, default.time, newton.time, substitution, f"{peer.time} ({default.against(peer)})", errors])
     yield table(["Chain", "Default", "Newton", "(4.4), and ÷ default", "LINE, and ÷ default", "Differences"], rows)
+
+    yield "Building and solving one station, busy half of the time, whose service is one of SciPy's laws."
+    laws = [("gamma", (0.05,)), ("lognorm", (1,)), ("geninvgauss", (2.3, 1.5)), ("pareto", (2.5,)), ("poisson", (2,))]
+    names = [f"{law}({', '.join(map(str, shapes))})" for law, shapes in laws]
+    yield table(["Law", *names], [["Time", *(measure(one_station, *law).time for law in laws)]])
 
     yield "A whole ring with the exact kernel: equal stations, exponential times, and packets for 80% of the time."
     runs = {stations: measure(ring, stations) for stations in (3, 6, 8, 9, 10)}

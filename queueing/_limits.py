@@ -28,16 +28,17 @@ class Limit:
     def allows(self, size: float) -> bool:
         return size <= self.most
 
-    def check(self, size: float, *, argument: str = "", remedy: str = "") -> None:
+    def check(self, size: float, *, argument: str = "", remedy: str = "", at_least: bool = False) -> None:
         """Raise `TooLargeError` if the size is past the limit.
 
         Name the `argument` if the size is its value. Give a `remedy` if the usual one would not help this model.
+        Say `at_least` if the size is only a lower bound.
         """
         if not self.allows(size):
-            raise self.error(size, argument=argument, remedy=remedy)
+            raise self.error(size, argument=argument, remedy=remedy, at_least=at_least)
 
     def error(self, size: float, *, argument: str = "", remedy: str = "", at_least: bool = False) -> TooLargeError:
-        """The error that `check` raises. `at_least` is for a count that was given up once it had passed the limit."""
+        """The error that `check` raises."""
         amount = f"at least {in_words(size)}" if at_least else in_words(size)
         fault = f"{argument} is {amount}" if argument else f"there would be {amount} {self.what}"
         return TooLargeError(f"{fault}; the limit is {in_words(self.most)}; {remedy or self.remedy}")

@@ -1,6 +1,6 @@
 """SciPy's two families of distributions, behind one interface. No other module calls a method of theirs.
 
-Nothing here is checked: `_integral` and `_scipy` decide what to believe.
+Nothing here is checked: `_integration` and `_scipy` decide what to believe.
 """
 
 import math
@@ -10,16 +10,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from queueing._types import Floats
 
-#: One of SciPy's distribution objects, for which it publishes no types.
-SciPyObject: TypeAlias = Any
+if TYPE_CHECKING:
+    from scipy import stats  # slow to load, and needed only by users who have loaded it already
+
+#: One of SciPy's distributions. It gives no public name to the class of a frozen one, or to the newer family's base.
+SciPyObject: TypeAlias = "stats.rv_continuous | stats.rv_discrete | stats.Mixture"
 #: How a formula fails. SciPy recurses for ever if a subclass leaves out the methods that it needs.
 _FAILURES = ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError
+_BINARY_DIGITS = 0.5 ** np.arange(1, 54)  # a float has 53
 _WARNINGS_LOCK = threading.RLock()  # Python has one list of warning filters for all threads
 
 
@@ -95,9 +100,10 @@ class ClassicLaw(Law):
         self.shift, self.scale = keywords.get("loc", 0.0), keywords.get("scale", 1.0)
         self.name, self.is_discrete = family.name, hasattr(family, "pmf")
         self.lowest, self.highest = family.support(*self._shapes)
-        self.has_density = (
-            self._defines("_pmf", "_logpmf", "_cdf") if self.is_discrete else self._defines("_pdf", "_logpdf")
-        )
+        if self.is_discrete:
+            self.has_density = self._defines("_pmf", "_logpmf", "_cdf")
+        else:  # the density of kstwo is a numerical derivative, too rough to integrate and slow to find that out
+            self.has_density = self._defines("_pdf", "_logpdf") and not self.is_scipys("kstwo")
         self.has_cdf = not self.is_discrete and self._defines("_cdf", "_sf", "_ppf")
         self.has_sampler = self._defines("_rvs", "_ppf", "_cdf", "_pmf")
 
@@ -115,10 +121,10 @@ class ClassicLaw(Law):
         """One of the family's methods. If it fails on an array, as one written with `math` does, its hook is asked."""
         function, hook = getattr(self._family, method), getattr(self._family, f"_{method}")
 
-        def at_one_point(point: float) -> Any:
-            if method == "ppf" or self.lowest < point < self.highest:
-                return hook(point, *self._shapes)
-            if self.is_discrete and point in (self.lowest, self.highest):
+        def at_one_point(point: float) -> object:
+            is_inside = self.lowest < point < self.highest
+            is_end_value = self.is_discrete and point in (self.lowest, self.highest)
+            if method == "ppf" or is_inside or is_end_value:
                 return hook(point, *self._shapes)
             return function(point, *self._shapes)  # outside the support, SciPy does not call the hook
 
@@ -141,9 +147,9 @@ class ClassicLaw(Law):
             return 1 - self._evaluate("sf", y)
         # There is only the quantile function, so find the chance that it takes to y, one binary digit at a time.
         chances = np.zeros(y.shape)
-        for digit in 0.5 ** np.arange(1, 54):
-            chances += digit * (self._evaluate("ppf", chances + digit) <= y)
-        return np.where(chances < 1 - 2.0**-53, chances, 1)
+        for digit in _BINARY_DIGITS:
+            chances += np.where(self._evaluate("ppf", chances + digit) <= y, digit, 0)
+        return np.where(chances < 1 - _BINARY_DIGITS[-1], chances, 1)
 
     def sf(self, y: Floats) -> Floats:
         return self._evaluate("sf", y) if self._defines("_sf") else 1 - self.cdf(y)
@@ -153,7 +159,8 @@ class ClassicLaw(Law):
 
     def numerical_moments(self) -> tuple[float, float]:
         with _quiet():
-            return _number_or_nan(self._family.mean, *self._shapes), _number_or_nan(self._family.var, *self._shapes)
+            mean = _number_or_nan(partial(self._family.mean, *self._shapes))
+            return mean, _number_or_nan(partial(self._family.var, *self._shapes))
 
     def landmarks(self) -> Floats:
         # A histogram's edges have no public name. Without them the integration finds the jumps, more slowly.
@@ -224,11 +231,11 @@ class NewerLaw(Law):
         return np.asarray(self._variable.sample(size, rng=random), dtype=float)
 
 
-def is_classic(value: object) -> bool:
+def is_classic(value: object) -> TypeGuard[SciPyObject]:
     return hasattr(value, "rvs") and hasattr(value, "support")
 
 
-def is_newer(value: object) -> bool:
+def is_newer(value: object) -> TypeGuard[SciPyObject]:
     return hasattr(value, "ccdf") and hasattr(value, "support")
 
 
@@ -240,15 +247,17 @@ def _quiet() -> Iterator[None]:
         yield
 
 
-def _number_or_nan(function: Callable[..., Any], *arguments: Any) -> float:
+def _number_or_nan(function: Callable[[], object]) -> float:
     try:
-        return float(np.asarray(function(*arguments)).item())
+        return float(np.asarray(function()).item())
     except _FAILURES:
         return math.nan
 
 
 def _evaluate(
-    function: Callable[[Any], Any], points: Floats, at_one_point: Callable[[Any], Any] | None = None
+    function: Callable[[Floats | float], ArrayLike],
+    points: Floats,
+    at_one_point: Callable[[float], object] | None = None,
 ) -> Floats:
     """The function at each point, and NaN where it fails."""
     if points.size == 0:
@@ -257,5 +266,6 @@ def _evaluate(
         try:
             values = np.array(function(points.ravel()), dtype=float)
         except _FAILURES:
-            values = np.array([_number_or_nan(at_one_point or function, point) for point in points.flat])
+            one_by_one = at_one_point or function
+            values = np.array([_number_or_nan(partial(one_by_one, point)) for point in points.flat])
     return values.reshape(points.shape)

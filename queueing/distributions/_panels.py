@@ -1,7 +1,8 @@
 """A law as weighted points: sixteen Gauss–Legendre points on each of many intervals, the *panels*.
 
-SciPy's `quad` would not do. It gives a number, whereas we need points that serve again for every count of arrivals.
-It also never looks at the ends of an interval, so it can miss a jump near one.
+SciPy's `quad` and `quad_vec` would not do. They give numbers, whereas we need points that serve again for every count
+of arrivals. They also ask for one point at a time, which is slow, and never look at the ends of an interval, so they
+can miss a jump near one.
 """
 
 from collections.abc import Callable
@@ -14,7 +15,12 @@ from queueing._types import Floats
 
 #: The moments whose errors are tracked: the mass, the mean and the second moment.
 ORDERS = np.arange(3)
+#: The largest estimate of relative error with which an integral is used. The estimates are cautious.
+ACCURATE = 1e-8
+#: An integral this accurate is taken without trying another way.
+GOOD = 1e-10
 _NODES, _WEIGHTS = legendre.leggauss(16)  # on the interval from −1 to 1
+#: The relative error at which halving stops, a little above the rounding of a long sum.
 _TARGET = 1e-13
 _MOST_PANELS = 100_000
 #: Once the error is this small, and several rounds have failed to halve it, what is left is the formula's own noise.
@@ -32,7 +38,8 @@ def _polynomial_through(known: Floats, wanted: Floats, derivative: int = 0) -> F
 _PREDICT_DENSITY = _polynomial_through(_NODES, np.array([-1.0, 0.0, 1.0]))
 # A distribution function is known at the ends too, so it is tested halfway across the first, middle and last gaps.
 _NODES_AND_ENDS = np.concatenate([[-1.0], _NODES, [1.0]])
-_BETWEEN_NODES = (_NODES_AND_ENDS[[0, 8, 16]] + _NODES_AND_ENDS[[1, 9, 17]]) / 2
+_MIDDLES_OF_GAPS = (_NODES_AND_ENDS[:-1] + _NODES_AND_ENDS[1:]) / 2
+_BETWEEN_NODES = _MIDDLES_OF_GAPS[[0, len(_MIDDLES_OF_GAPS) // 2, -1]]
 _PREDICT_CDF = _polynomial_through(_NODES_AND_ENDS, _BETWEEN_NODES)
 _SLOPE_AT_NODES = _polynomial_through(_NODES_AND_ENDS, _NODES, derivative=1)
 
@@ -86,7 +93,8 @@ def weigh_by_cdf(
     points[:, len(_NODES_AND_ENDS) - 1] = right  # to the last digit, so that no mass falls between two panels
     upper_half = cdf(left) > 0.5  # there the survival function has more digits
     values = np.empty_like(points)
-    values[~upper_half], values[upper_half] = cdf(points[~upper_half]), -sf(points[upper_half])
+    values[~upper_half] = cdf(points[~upper_half])
+    values[upper_half] = -sf(points[upper_half])  # the same but for a constant, which the next line takes out
     gained, at_checks = np.split(values - values[:, :1], [len(_NODES_AND_ENDS)], axis=1)
     weights = gained @ _SLOPE_AT_NODES * _WEIGHTS  # the panel's width cancels between the slope and the weight
     strayed = np.abs(gained @ _PREDICT_CDF - at_checks).max(axis=1)
@@ -106,7 +114,9 @@ def cut(panels: Panels, weigh: Weigh, places: Floats) -> Panels:
     parent = np.searchsorted(panels.left, left, side="right") - 1
     is_new = (left != panels.left[parent]) | (right != panels.right[parent])
     weights, errors = panels.weights[parent], panels.errors[parent]
-    _, _, weights[is_new], errors[is_new] = weigh(left[is_new], right[is_new])
+    new = weigh(left[is_new], right[is_new])
+    weights[is_new] = new.weights
+    errors[is_new] = new.errors
     return Panels(left, right, weights, errors)
 
 

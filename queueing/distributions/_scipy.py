@@ -12,15 +12,20 @@ import numpy as np
 
 from queueing._types import Floats
 from queueing.distributions._durations import CheckedDuration, Exponential
-from queueing.distributions._integral import ACCURATE, Integral, integrate
+from queueing.distributions._integral import Integral
+from queueing.distributions._integration import integrate
 from queueing.distributions._laws import ClassicLaw, Law, NewerLaw, SciPyObject, is_classic
+from queueing.distributions._panels import ACCURATE
 from queueing.errors import ModelError
 
 #: An integral that is not accurate enough to use, but has at most this error, can still confirm a formula.
 _ROUGH = 1e-5
 #: If more mass than this is missing, it could lie far enough out to change a moment.
 _MOST_LOST = 1e-10
+#: A formula and the integral may differ by this much, relative, through rounding alone.
 _ROUNDING = 1e-12
+#: A law is exponential if its density is within this of one, at these multiples of its mean.
+_SAME_DENSITY, _MULTIPLES = 1e-10, np.geomspace(0.01, 30, 50)
 #: Standard deviations from the stated mean at which to look for a narrow peak.
 _AROUND_THE_MEAN = np.array([-32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32])
 
@@ -58,11 +63,11 @@ class SciPyDuration(CheckedDuration):
 
     def _is_exponential(self) -> bool:
         """Whether P(T > t) is e^(−t / mean), as it is for `gamma(1)`, `weibull_min(1)` or `chi2(2)`."""
-        law, multiples = self._law, np.geomspace(0.01, 30, 50)
-        if law.is_discrete or not law.has_density or not abs(self._variance / self.mean**2 - 1) < 1e-10:
+        law = self._law
+        if law.is_discrete or not law.has_density or not abs(self._variance / self.mean**2 - 1) < _SAME_DENSITY:
             return False
-        densities = law.density((multiples * self.mean - law.shift) / law.scale) / law.scale
-        return bool(np.allclose(densities * self.mean, np.exp(-multiples), rtol=0, atol=1e-10))
+        densities = law.density((_MULTIPLES * self.mean - law.shift) / law.scale) / law.scale
+        return bool(np.allclose(densities * self.mean, np.exp(-_MULTIPLES), rtol=0, atol=_SAME_DENSITY))
 
     def weighted_times(self, cuts: Floats) -> tuple[Floats, Floats]:
         """Increasing times and their probabilities, for averaging a function that is smooth between the `cuts`.
@@ -128,7 +133,8 @@ def _checked_moments(
     name: str, law: Law, integral: Integral, stated_mean: float, stated_variance: float
 ) -> tuple[float, float]:
     """The standard form's mean above its lowest value, and its variance, which is NaN if it cannot be found."""
-    (mass, first, second), errors = integral.moments(), integral.errors()
+    mass, first, second = integral.moments()
+    errors = integral.errors()
     is_unbounded = law.highest == math.inf
     if not abs(mass - 1) <= _ROUGH:
         raise _wrong_mass(name, law, mass)
@@ -139,20 +145,23 @@ def _checked_moments(
         stated_mean, stated_variance = law.numerical_moments()  # a second opinion, which comes from the quantiles
     is_whole = integral.lost_mass() <= _MOST_LOST
 
-    def best(k: int, integrated: float, stated: float) -> float:
-        """SciPy's value if the integral confirms it, or else the integral if that is accurate, or else NaN."""
-        slack = (2 * errors[k] + _ROUNDING) * (first if k == 1 else second)
-        if errors[k] <= _ROUGH and stated >= 0 and abs(stated - integrated) <= slack:
-            return float(stated)
-        return float(integrated) if errors[k] <= ACCURATE and is_whole else math.nan
+    def best(integrated: float, stated: float, error: float, moment: float) -> float:
+        """SciPy's value if the integral confirms it, or else the integral if that is accurate, or else NaN.
 
-    mean = best(1, first / mass, stated_mean - law.lowest)
+        The integral has this relative `error` in the `moment` that the value comes from.
+        """
+        slack = (2 * error + _ROUNDING) * moment
+        if error <= _ROUGH and stated >= 0 and abs(stated - integrated) <= slack:
+            return float(stated)
+        return float(integrated) if error <= ACCURATE and is_whole else math.nan
+
+    mean = best(first / mass, stated_mean - law.lowest, errors[1], first)
     if math.isnan(mean):
         mass_is_to_blame = not is_whole or abs(mass - 1) > errors[1] / 2
         raise _wrong_mass(name, law, mass) if mass_is_to_blame else _not_integrable(name, "mean", errors[1])
     if second == math.inf or (is_unbounded and stated_variance == math.inf):
         return mean, math.inf
-    return mean, best(2, integral.variance(), stated_variance)
+    return mean, best(integral.variance(), stated_variance, errors[2], second)
 
 
 def _read_law(name: str, value: SciPyObject) -> Law:

@@ -20,20 +20,20 @@ WIDE_ELIMINATION_WORK = Limit(
     remedy="use fewer states on a level",
     counted_as=ELIMINATION_WORK.counted_as,
 )
-JUMPS = Limit(
-    2_000_000, "jumps to follow up to time t", remedy="use a shorter time", counted_as="the highest total rate × time"
+TICKS = Limit(
+    2_000_000, "ticks of uniformization", remedy="use a shorter time", counted_as="the highest total rate × time"
 )
-JUMPS_WORK = Limit(
+TICKS_WORK = Limit(
     5 * 10**10,
-    "operations in following the jumps up to time t",
+    "operations in uniformization",
     remedy="use fewer or shorter times",
-    counted_as="jumps × (rates + times × states)",
+    counted_as="ticks × (rates + times × states)",
 )
-JUMPS_MEMORY = Limit(
+TICKS_MEMORY = Limit(
     10**8,
-    "numbers to store in following the jumps up to time t",
-    remedy=JUMPS_WORK.remedy,
-    counted_as="times × (jumps + states)",
+    "numbers to store in uniformization",
+    remedy=TICKS_WORK.remedy,
+    counted_as="times × (ticks + states)",
 )
 LEVELS = Limit(2_000_000, "levels to list, in `levels` or a token ring's `queue_at_scan`", remedy="use the means")
 LEVELS_MEMORY = Limit(

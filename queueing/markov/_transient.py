@@ -1,11 +1,11 @@
 """Probabilities at a finite time, by uniformization.
 
-Let Λ be the highest total rate of any state. Give every slower state jumps to itself, until it too has the rate Λ.
-That changes nothing, but now the jumps are a Poisson stream, and each is a step of the matrix P = I + Q / Λ. So
+Let a Poisson clock tick at the rate Λ, the highest total rate of any state. At each tick the chain takes a step of the
+matrix P = I + Q / Λ, in which a slower state sometimes stays where it is. That is the same process as before, and so
 
     p(t) = Σ_k e^(−Λt) (Λt)^k / k! × p(0) P^k.
 
-Every term is positive. book/primer/markov_chains.ipynb#how-probability-flows has the equation that this solves.
+Every term is positive. book/chapters/tandem.ipynb#back-to-the-shift does this for a line of queues.
 """
 
 import math
@@ -29,10 +29,10 @@ def transient_distribution(
 ) -> Floats:
     """The distribution at time t, or one row for each time in an array, from the distribution `initial`.
 
-    This solves p'(t) = p(t) Q, from book/primer/markov_chains.ipynb#how-probability-flows, by uniformization. Let
-    jumps come in a Poisson stream at the highest total rate of any state, a slower state sometimes jumping to itself.
-    The answer is the distribution after k jumps, averaged over k. Every term is positive, and the probability of
-    the counts that are left out is at most `tolerance`.
+    This solves p'(t) = p(t) Q, from book/primer/markov_chains.ipynb#how-probability-flows, by uniformization. Let a
+    Poisson clock tick at the fastest rate of any state, and let each tick be a step of a discrete chain. The answer is
+    that chain's distribution, averaged over the number of ticks. Every term is positive, and the probability of the
+    ticks that are left out is at most `tolerance`.
 
     >>> transient_distribution([[-1, 1], [1, -1]], [1, 0], 0.5).round(4).tolist()
     [0.6839, 0.3161]
@@ -59,22 +59,22 @@ def uniformize(
     `step` is P transposed. The counts that are left out have a probability of at most `tail`. If only a few sums of
     the states are wanted, give them as the rows of `observe`.
     """
-    jumps = jumps_needed(means.max(initial=0), tail)
+    ticks = ticks_needed(means.max(initial=0), tail)
     width = len(vector) if observe is None else observe.shape[0]
-    _limits.JUMPS_WORK.check(jumps * (step.nnz + len(means) * width))
-    _limits.JUMPS_MEMORY.check(len(means) * (jumps + width))
+    _limits.TICKS_WORK.check(ticks * (step.nnz + len(means) * width))
+    _limits.TICKS_MEMORY.check(len(means) * (ticks + width))
     # Poisson's weights are those of a birth–death chain, and `birth_death` finds them where e^(−mean) would underflow.
-    weights = np.array([birth_death(np.full(jumps, mean), np.arange(1.0, jumps + 1)) for mean in means])
+    weights = np.array([birth_death(np.full(ticks, mean), np.arange(1.0, ticks + 1)) for mean in means])
     result = np.zeros((len(means), width))
-    for weights_of_count in progress(weights.T, "jumps"):
+    for weights_of_count in progress(weights.T, "ticks"):
         result += np.outer(weights_of_count, vector if observe is None else observe @ vector)
         vector = step @ vector
     return result
 
 
-def jumps_needed(mean: float, tail: float) -> int:
+def ticks_needed(mean: float, tail: float) -> int:
     """A count that a Poisson variable exceeds with probability at most `tail`."""
-    _limits.JUMPS.check(mean)
+    _limits.TICKS.check(mean)
     if mean == 0:
         return 0
     counts = np.arange(math.floor(mean) + 1, _past_any_float(mean))

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import betainc, gammaln, pdtrc, xlogy
 
 from queueing._types import Floats
-from queueing.distributions._durations import CheckedDuration, Deterministic, Erlang, Exponential, PhaseType
+from queueing.distributions._durations import CheckedDuration, Deterministic, Erlang, Exponential
+from queueing.distributions._phase_type import PhaseType
 from queueing.distributions._scipy import SciPyDuration
 from queueing.errors import ConvergenceError, ModelError
 from queueing.markov._elimination import time_before_exit
@@ -103,11 +104,12 @@ def _negative_binomial(phases: int, mean: float, most: int) -> Counts:
 
 def _during_phase_type(duration: PhaseType, rate: float, most: int) -> Counts:
     """Go from arrival to arrival, keeping the chance that the time is still running in each phase."""
-    until_next_event = time_before_exit(duration._between, duration._exits + rate)
-    ends_first = until_next_event @ duration._exits
+    phases = duration._phases
+    until_next_event = time_before_exit(phases.moves, phases.exits + rate)
+    ends_first = until_next_event @ phases.exits
     arrival_first = rate * until_next_event
     chances = np.zeros(most + 1)
-    running = duration.initial
+    running = phases.initial
     for k in range(most + 1):
         chances[k] = running @ ends_first
         running = running @ arrival_first
