@@ -1,176 +1,319 @@
-"""Buzen's convolution for a closed network with any number of chains. It only adds and multiplies.
+"""Buzen's convolution algorithm for a closed network: book/chapters/networks.ipynb#by-convolution
 
-A station whose speed varies gets its distribution from the constant of *the other* stations, convolved afresh.
-Taking the station back out of the whole network's constant would subtract, and that is where digits go.
+The *constants* of some stations are the normalizing constants g(n) of the network that has only those stations, for
+every population n up to N. We add one station at a time, and read the measures from the last constants, G. Nothing
+is ever subtracted.
+
+The file goes from the chapter's recursion to several chains, then to several servers and delay stations, then to the
+measures. Only its last part is concerned with the range of a float.
 """
 
 import math
-from collections.abc import Iterator
-from itertools import accumulate
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+from typing import TypeAlias
 
 import numpy as np
 
 from queueing._arithmetic import Arithmetic
 from queueing._progress import progress
-from queueing._types import Array
+from queueing._types import Array, WorkingNumber
+from queueing.networks import _limits, _scaling
 from queueing.networks._closed import Solution, Station
-from queueing.networks._lattice import DECIMAL_COST, Lattice, require_affordable
-from queueing.networks._scaling import balancing_scales
+from queueing.networks._factors import Factor, exact_factor, pool, weights_up_to
+from queueing.networks._lattice import Lattice
 
-_SAFE = 1e-100  # with a scaled constant above this, what underflowed on the way cannot matter
+#: `exact_factor`, or `_scaling.float_factor`.
+FactorMaker: TypeAlias = Callable[[Arithmetic, Station, int], Factor]
+#: Below this many constants, Python's loop takes under a millisecond, which is not worth importing scipy.signal for.
+_LONG_LOOP = 1000
 
 
-class _Factor(NamedTuple):
-    """A station's weight with j present: weights[j], going on geometrically, split among the chains by shares."""
+# Single servers
 
-    weights: Array
-    shares: Array
-    ratio: Any
-    divisor: Any  #: what the weights were divided by
+
+def buzen_step(previous: Iterable[WorkingNumber], demand: WorkingNumber) -> list[WorkingNumber]:
+    """The constants after adding a single server: g_i(n) = g_{i−1}(n) + ρ_i g_i(n − 1).
+
+    The chapter's engines have the demands 4, 2 and 1:
+
+    >>> constants = [1, 0, 0, 0, 0]  # of the network with no station
+    >>> for demand in [4, 2, 1]:
+    ...     constants = buzen_step(constants, demand)
+    ...     print(constants)
+    [1, 4, 16, 64, 256]
+    [1, 6, 28, 120, 496]
+    [1, 7, 35, 155, 651]
+    """
+    constants = list(previous)
+    for n in range(1, len(constants)):
+        constants[n] += demand * constants[n - 1]
+    return constants
+
+
+def buzen_step_for_chains(lattice: Lattice, previous: Array, demands: Array) -> Array:
+    """The same with several chains: g_i(n) = g_{i−1}(n) + Σ_r ρ_ri g_i(n − e_r).
+
+    As in the chapter, either the new station is empty or we set aside the first customer in its line. That customer
+    may now be of any chain r, so there is a term for each.
+    """
+    constants = np.append(previous, 0)  # the spare 0 is read for a chain that has no customer to set aside
+    for level in lattice.levels:
+        constants[level.points] += demands @ constants.take(level.one_fewer)
+    return constants[:-1]
+
+
+def add_single_server(lattice: Lattice, previous: Array, demands: Array) -> Array:
+    """Whichever of the two steps applies."""
+    if lattice.chains > 1:
+        return buzen_step_for_chains(lattice, previous, demands)
+    demand = demands.item()
+    if previous.dtype == object or lattice.size < _LONG_LOOP:
+        return np.fromiter(buzen_step(previous.tolist(), demand), dtype=previous.dtype)
+    from scipy.signal import lfilter
+
+    return np.asarray(lfilter([1.0], [1.0, -demand], previous))  # the loop of `buzen_step`, compiled
+
+
+# Several servers, and delay stations
+
+
+def add_station(lattice: Lattice, previous: Array, factor: Factor) -> Array:
+    """The constants after adding any station: g_i(n) = Σ_j f(j) g_{i−1}(n − j).
+
+    This is the sum of book/chapters/networks.ipynb#several-servers
+
+    It need not take n + 1 terms. A `Factor` lists the weights f(0), ..., f(k), and past them the speed is constant, so
+    that f(k + m) = f(k) x^m for some ratio x. The terms from k on add up to
+
+        f(k) Σ_m x^m g_{i−1}(n − k − m) = f(k) t(n − k),
+
+    where t is just what a single server of demand x would make of g_{i−1}. So the sum has k terms and that *tail*:
+
+        g_i(n) = f(0) g_{i−1}(n) + ... + f(k − 1) g_{i−1}(n − k + 1) + f(k) t(n − k).
+
+    A single server has k = 0, and only the tail. A delay station has x = 0, and its tail is one ordinary term.
+    """
+    head = factor.weights[:-1]
+    tail = previous.copy() if factor.ratio == 0 else add_single_server(lattice, previous, factor.shares * factor.ratio)
+    tail *= factor.weights[-1]
+    if len(head) == 0:
+        return tail
+    if lattice.chains > 1:
+        return _add_head_for_chains(lattice, previous, factor, tail)
+    constants = np.convolve(previous, head)[: lattice.size]
+    constants[len(head) :] += tail[: lattice.size - len(head)]
+    return constants
+
+
+def _add_head_for_chains(lattice: Lattice, previous: Array, factor: Factor, tail: Array) -> Array:
+    """The sum of `add_station` with several chains, given its tail f(k) t.
+
+    Taking one customer away no longer turns g(n) into g(n − 1), but into (Sg)(n) = Σ_r share_r g(n − e_r). Taking j
+    away is doing that j times, so the sum is a polynomial in S. Horner's rule works it out from the inside. For k = 2:
+
+        f(0) g + f(1) Sg + f(2) SSt = f(0) g + S(f(1) g + S(f(2) t)).
+    """
+    inner = tail
+    for weight in reversed(factor.weights[:-1]):
+        outer = previous * weight
+        for r, share in enumerate(factor.shares):
+            lattice.by_chain(outer, r)[1:] += lattice.by_chain(inner, r)[:-1] * share
+        inner = outer
+    return inner
+
+
+def station_alone(lattice: Lattice, factor: Factor) -> Array:
+    """The constants of a network with just this station, which are its factor at every point of the lattice."""
+    by_total = weights_up_to(factor, lattice.customers)
+    if lattice.chains == 1:
+        return by_total
+    # A single server whose demands are the shares has the factor j! Π share_r^m_r / m_r!, the chance of the split.
+    splits = add_single_server(lattice, _no_station(lattice, by_total.dtype), factor.shares)
+    return np.asarray(by_total[lattice.totals] * splits)
+
+
+def _no_station(lattice: Lattice, dtype: np.dtype[np.float64 | np.object_]) -> Array:
+    """The constants of the network with no station: 1 for no customers, and 0 for any other population."""
+    constants = np.zeros(lattice.size, dtype=dtype)
+    constants[0] = 1
+    return constants
+
+
+def add_stations(lattice: Lattice, constants: Array, factors: list[Factor]) -> Array:
+    """The constants after adding all these stations. Their order changes the work, and not the answer."""
+    for factor in sorted(factors, key=_priority, reverse=True):
+        if constants[-1] == 0 and not constants[1:].any():  # no station so far, so there is nothing to sum
+            constants = station_alone(lattice, factor) * constants[0]
+        else:
+            constants = add_station(lattice, constants, factor)
+    return constants
+
+
+def _priority(factor: Factor) -> tuple[int, float]:
+    """The first station needs no sum, so the one with the most weights goes first.
+
+    Among equals in floats the busiest goes first. The constants of idle stations alone would mostly underflow, and
+    some processors are slow with numbers on the edge of underflow.
+    """
+    busy = factor.ratio if isinstance(factor.ratio, float) else 0
+    return len(factor.weights), busy
+
+
+# From the constants to the measures
+
+
+class Convolution:
+    """The constants G of a whole network, and what follows from them."""
+
+    def __init__(
+        self, numbers: Arithmetic, stations: list[Station], populations: list[int], make_factor: FactorMaker
+    ) -> None:
+        self._numbers = numbers
+        self._stations = stations
+        self._make_factor = make_factor
+        self._lattice = Lattice(populations)
+        self._factors = {i: self._factor(station) for i, station in enumerate(stations) if not station.is_delay}
+        self._delay_factors = self._pooled_delays(stations)
+
+        # Each station whose speed varies will need the constants of all the others, so those stations come last, and
+        # the constants before them are kept. But the outside has a weight for every customer, and must come early.
+        self._late = [i for i, station in enumerate(stations) if station.varies and not station.is_outside]
+        early = [factor for i, factor in self._factors.items() if i not in self._late] + self._delay_factors
+        factors = [*self._factors.values(), *self._delay_factors]
+        self._dtype = factors[0].weights.dtype
+        self._divisor = math.prod(factor.divisor for factor in factors)
+        self._early_constants = self._constants_of(early)
+        self.constants = self._add(self._early_constants, self._late)
+
+    def solution(self) -> Solution:
+        """The throughputs X_r = G(N − e_r) / G(N), and the mean numbers present at each kind of station."""
+        lattice = self._lattice
+        throughputs = self._to_working(self.constants[lattice.one_fewer_than_all] / self.constants[-1])
+        means = np.empty((len(self._stations), lattice.chains), dtype=object)
+        for i, station in progress(list(enumerate(self._stations)), "stations"):
+            if station.is_delay:
+                means[i] = station.demands * throughputs  # Little's law, since nobody waits
+            elif station.is_fixed:
+                means[i] = self._to_working(self._means_at_fixed_speed(i))
+
+        marginals = {}
+        varying = sum(station.varies for station in self._stations)
+        for i, others in progress(self._without_each_varying_station(), "stations", total=varying):
+            probabilities = self._distribution(self._factors[i], others)
+            means[i] = self._to_working(lattice.mean_vector(probabilities))
+            marginals[i] = self._to_working(lattice.sum_by_total(probabilities))
+
+        [constant] = self._to_working(self.constants[-1:])
+        return Solution(throughputs, means, marginals, constant * self._divisor)
+
+    def marginal(self, i: int) -> Array:
+        """The distribution of the number present at any one station, all chains together."""
+        probabilities = self._distribution(self._factor(self._stations[i]), self._without(i))
+        return self._to_working(self._lattice.sum_by_total(probabilities))
+
+    def _means_at_fixed_speed(self, i: int) -> Array:
+        """L_r = ρ_r G⁺(N − e_r) / G(N), where G⁺ belongs to the network with a second copy of station i.
+
+        With one chain, L = Σ_{j≥1} ρ^j G(N − j) / G(N), as in book/chapters/networks.ipynb#mean-value-analysis
+
+        Take out one ρ, and the sum that is left is Buzen's step on G, at N − 1. With several chains, L_r counts each
+        state once for every customer of chain r at the station. Set that customer aside, which is the factor ρ_r. The
+        line ahead of it and the line behind it can then hold anybody, like two stations with the same demands.
+        """
+        factor = self._factors[i]
+        demands = factor.shares * factor.ratio
+        with_copy = add_single_server(self._lattice, self.constants, demands)
+        return np.asarray(demands * with_copy[self._lattice.one_fewer_than_all] / self.constants[-1])
+
+    def _distribution(self, factor: Factor, others: Array) -> Array:
+        """The probability of each vector m at a station: p(m) = f(m) G₋ᵢ(N − m) / G(N).
+
+        G₋ᵢ are the constants of the other stations, convolved afresh. Taking station i back out of G would be quicker,
+        but it would subtract: book/further/lost_digits.ipynb#the-repair-never-subtract
+        """
+        weights = station_alone(self._lattice, factor) * others[::-1]
+        return np.asarray(weights / weights.sum())
+
+    def _without(self, i: int) -> Array:
+        """G₋ᵢ, the constants of all the stations but one."""
+        factors = [factor for j, factor in self._factors.items() if j != i]
+        if self._stations[i].is_delay:
+            return self._constants_of(factors + self._pooled_delays(self._stations[:i] + self._stations[i + 1 :]))
+        return self._constants_of(factors + self._delay_factors)
+
+    def _without_each_varying_station(self) -> Iterator[tuple[int, Array]]:
+        """Each station i whose speed varies, with its G₋ᵢ."""
+        yield from self._leave_out_each(self._early_constants, self._late)
+        for i, station in enumerate(self._stations):
+            if station.varies and station.is_outside:
+                yield i, self._without(i)
+
+    def _leave_out_each(self, constants: Array, stations: list[int]) -> Iterator[tuple[int, Array]]:
+        """Each of these stations, with the constants after adding all the others of them.
+
+        Every station in one half of the list needs the whole of the other half, so that is added once for them all.
+        For k stations this makes k log₂ k additions, in place of k (k − 1).
+        """
+        if len(stations) == 1:
+            yield stations[0], constants
+        elif len(stations) > 1:
+            left = stations[: len(stations) // 2]
+            right = stations[len(stations) // 2 :]
+            yield from self._leave_out_each(self._add(constants, right), left)
+            yield from self._leave_out_each(self._add(constants, left), right)
+
+    def _add(self, constants: Array, stations: list[int]) -> Array:
+        return add_stations(self._lattice, constants, [self._factors[i] for i in stations])
+
+    def _constants_of(self, factors: list[Factor]) -> Array:
+        return add_stations(self._lattice, _no_station(self._lattice, self._dtype), factors)
+
+    def _factor(self, station: Station) -> Factor:
+        return self._make_factor(self._numbers, station, self._lattice.customers)
+
+    def _pooled_delays(self, stations: list[Station]) -> list[Factor]:
+        """One factor for all the delay stations among these, or none if there are none."""
+        delays = [station for station in stations if station.is_delay]
+        return [self._factor(pool(delays))] if delays else []
+
+    def _to_working(self, values: Array) -> Array:
+        if values.dtype == object:
+            return np.asarray(values + self._numbers.to_working(0))  # an entry may still be a plain 0 or 1
+        # As `to_working_array`, but quicker on a distribution of a million entries, as it asks no entry its type.
+        return np.fromiter(map(Decimal, values.tolist()), dtype=object)
+
+
+# Staying within the range of a float
 
 
 def solve_by_convolution(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
-    network = _convolved(numbers, stations, populations)
-    lattice, total, scales = network.lattice, network.constants[-1], network.scales
-    fewer = lattice.size - 1 - lattice.strides
-    throughputs = network.lifted(network.constants[fewer] / total) * scales
-    means = np.array([station.demands * throughputs for station in stations])  # right for a delay station
-    marginals = {}
-    for i in progress(network.fixed, "stations"):
-        factor = network.factor([i])
-        ratios = factor.shares * factor.ratio
-        means[i] = network.lifted(ratios * lattice.geometric(network.constants, ratios)[fewer] / total)
-    complements = network.all_complements()
-    for i, others in progress(complements, "stations", total=len(network.varying)):
-        joint = network.joint(i, others)
-        marginals[i] = network.by_total(joint)
-        for r, side in enumerate(lattice.shape):
-            by_count = np.moveaxis(joint.reshape(lattice.shape), r, 0).reshape(side, -1).sum(axis=1)
-            means[i, r] = network.lifted(by_count[None] @ np.arange(side).astype(joint.dtype))[0]
-    scale = math.prod(scale**n for scale, n in zip(scales, populations, strict=True))
-    return Solution(throughputs, means, marginals, network.lifted(network.constants[-1:])[0] * network.divisor / scale)
+    """The throughputs, the means and the normalizing constant of a closed network."""
+    convolution, scales = _convolve_in_range(numbers, stations, populations)
+    return _scaling.undo(convolution.solution(), scales, populations)
 
 
 def marginal_by_convolution(numbers: Arithmetic, stations: list[Station], populations: list[int], i: int) -> Array:
-    """The distribution of the number present at one station."""
-    network = _convolved(numbers, stations, populations)
-    others = network.add(None, [j for j in range(len(stations)) if j != i])
-    return network.by_total(network.joint(i, others))
+    """The distribution of the number present at station i."""
+    convolution, _ = _convolve_in_range(numbers, stations, populations)
+    return convolution.marginal(i)
 
 
-def _convolved(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> "_Convolution":
-    """In scaled floats if possible. Speeds that fall steeply can defeat the scaling; then in decimals."""
-    require_affordable(stations, populations, _work(stations, populations, floats=numbers.in_floats), numbers)
+def _convolve_in_range(
+    numbers: Arithmetic, stations: list[Station], populations: list[int]
+) -> tuple[Convolution, Array]:
+    """The convolution, and the scale by which each chain's demands were multiplied for it.
+
+    Fractions and symbols need no scale. Floats are scaled, and if that fails they give way to decimals, which cannot
+    overflow but are far slower.
+    """
+    _limits.check_convolution(numbers, stations, populations)
     if numbers.in_floats:
-        network = _Convolution(numbers, stations, populations, floats=True)
-        if network.constants[-1] > _SAFE:
-            return network
-        require_affordable(stations, populations, _work(stations, populations, floats=False), numbers, DECIMAL_COST)
-    return _Convolution(numbers, stations, populations, floats=False)
-
-
-def _work(stations: list[Station], populations: list[int], *, floats: bool) -> float:
-    """About how many multiplications each point of the lattice takes."""
-    heads = [len(station.speeds or ()) for station in stations if station.varies and not station.is_outside]
-    work = 2 * len(stations) + sum(heads) * (1 + math.log2(len(heads) or 1))
-    if stations[-1].is_outside:
-        # The outside has a speed for every customer, but it comes first and so costs nothing. Delay stations then
-        # cost as many weights as they have. Those are Poisson, and in floats they end some 40 deviations out.
-        outside, delays = stations[-1].speeds or (), [station for station in stations if station.speeds is None]
-        weights = float(len(outside) if delays else 0)
-        if floats:
-            mean = float(sum(station.demands[-1] for station in delays) * max(outside)) + sum(populations[:-1])
-            weights = min(weights, mean + 40 * math.sqrt(mean) + 200)
-        work += sum(heads) + weights
-    return len(populations) * work
-
-
-class _Convolution:
-    def __init__(self, numbers: Arithmetic, stations: list[Station], populations: list[int], *, floats: bool) -> None:
-        self.numbers, self.stations, self.floats = numbers, stations, floats
-        self.lattice, self.dtype = Lattice(populations), np.dtype(float if floats else object)
-        self.scales = numbers.to_working_array([1] * len(populations))
-        if floats:
-            demands = np.array([station.demands for station in stations])
-            largest = demands.max(axis=0)
-            found = balancing_scales(stations, (demands / largest).astype(float), populations)
-            self.scales = numbers.to_working_array(found) / largest
-        self._factors: dict[tuple[int, ...], _Factor] = {}
-        self.varying = [i for i, station in enumerate(stations) if station.varies]
-        self.fixed = [i for i, station in enumerate(stations) if station.speeds and not station.varies]
-        self.inside = [i for i in self.varying if not stations[i].is_outside]
-        self.base = self.add(None, [i for i in range(len(stations)) if i not in self.inside])
-        constants = self.add(self.base, self.inside)
-        assert constants is not None
-        self.constants = constants
-        self.divisor = math.prod(factor.divisor for factor in self._factors.values())
-
-    def lifted(self, values: Array) -> Array:
-        return self.numbers.to_working_array(values) if self.floats else values + self.numbers.to_working(0)
-
-    def factor(self, group: list[int]) -> _Factor:
-        """The factor of one station, or of several delay stations, which act as one."""
-        if tuple(group) not in self._factors:
-            speeds = self.stations[group[0]].speeds
-            loads = sum(self.stations[i].demands for i in group) * self.scales
-            load = loads.sum()
-            listed = range(1, self.lattice.top + 1) if speeds is None else speeds[:-1]
-            weights = np.fromiter(
-                accumulate(listed, lambda w, s: w * load / s, initial=self.numbers.to_working(1)), object
-            )
-            ratio = 0 if speeds is None else load / speeds[-1]
-            divisor = weights[:-1].sum() + weights[-1] / (1 - ratio) if self.floats else 1
-            weights, shares = (weights / divisor).astype(self.dtype), (loads / load).astype(self.dtype)
-            if self.floats and speeds is None:
-                weights = np.trim_zeros(weights, "b")  # those that have underflowed
-            self._factors[tuple(group)] = _Factor(weights, shares, float(ratio) if self.floats else ratio, divisor)
-        return self._factors[tuple(group)]
-
-    def alone(self, factor: _Factor) -> Array:
-        """The factor at every point of the lattice."""
-        lattice = self.lattice
-        beyond = np.full(lattice.top + 2 - len(factor.weights), factor.ratio, dtype=self.dtype)
-        beyond[0] = factor.weights[-1]
-        by_total: Array = np.append(factor.weights[:-1], np.cumprod(beyond))
-        if len(lattice.shape) == 1:
-            return by_total
-        return np.asarray(by_total[lattice.totals] * lattice.geometric(lattice.unit(self.dtype), factor.shares))
-
-    def add(self, constants: Array | None, stations: list[int]) -> Array | None:
-        """The constants with these stations added. None stands for a network with no station."""
-        delays = [i for i in stations if self.stations[i].speeds is None]
-        factors = [self.factor([i]) for i in stations if self.stations[i].speeds] + (
-            [self.factor(delays)] if delays else []
-        )
-        # The first factor costs nothing, so take the longest; after it the busiest, to keep clear of underflow.
-        factors.sort(key=lambda factor: (len(factor.weights), factor.ratio if self.floats else 0), reverse=True)
-        for factor in factors:
-            constants = self.alone(factor) if constants is None else self.lattice.polynomial(constants, *factor[:3])
-        return constants
-
-    def all_complements(self) -> Iterator[tuple[int, Array | None]]:
-        """For each station whose speed varies, the constants of all the others."""
-        yield from self.complements(self.base, self.inside)
-        if self.inside != self.varying:
-            outside = self.varying[-1]
-            yield outside, self.add(None, list(range(outside)))
-
-    def complements(self, constants: Array | None, stations: list[int]) -> Iterator[tuple[int, Array | None]]:
-        """For each station, the constants with all the others added. Halving shares the work between them."""
-        if len(stations) == 1:
-            yield stations[0], constants
-        elif stations:
-            left, right = stations[: len(stations) // 2], stations[len(stations) // 2 :]
-            yield from self.complements(self.add(constants, right), left)
-            yield from self.complements(self.add(constants, left), right)
-
-    def joint(self, i: int, others: Array | None) -> Array:
-        """The probability of each population vector at station i."""
-        weights = self.alone(self.factor([i])) * (self.lattice.unit(self.dtype) if others is None else others)[::-1]
-        return np.asarray(weights / weights.sum())
-
-    def by_total(self, joint: Array) -> Array:
-        sums = np.zeros(self.lattice.top + 1, dtype=self.dtype)
-        np.add.at(sums, self.lattice.totals, joint)
-        return self.lifted(sums)
+        scales = _scaling.balancing_scales(numbers, stations, populations)
+        scaled = [station._replace(demands=station.demands * scales) for station in stations]
+        convolution = Convolution(numbers, scaled, populations, _scaling.float_factor)
+        if convolution.constants[-1] > _scaling.SMALLEST_SAFE_CONSTANT:
+            return convolution, scales
+        _limits.check_convolution_in_decimals(stations, populations)
+    no_scales = numbers.to_working_array([1] * len(populations))
+    return Convolution(numbers, stations, populations, exact_factor), no_scales

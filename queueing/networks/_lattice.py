@@ -1,108 +1,91 @@
-"""All the population vectors from 0 up to the network's own, and the sums that run over them."""
+"""The population lattice: every vector n = (n₀, n₁, ...) from 0 up to the network's populations N.
+
+With one chain, convolution and mean value analysis go through the populations 0, 1, ..., N. With several they go
+through the points of this lattice, and "n − 1" becomes "n − e_r": one customer of chain r fewer.
+"""
 
 import math
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from queueing._arithmetic import Arithmetic
-from queueing._checks import magnitude
 from queueing._types import Array, Integers
-from queueing.errors import TooLargeError
-from queueing.networks._closed import Station
 
-_MOST_POINTS = 10**7
-_MOST_ENTRIES = 10**8
-#: The most multiplications in floats, and how many times dearer each other kind of number is.
-_MOST_WORK = 2 * 10**10
-DECIMAL_COST, _FRACTION_COST, _SYMBOL_COST = 200, 20_000, 1_000_000
+#: Stands for n − e_r where n has no customer of chain r. As an index, it reads a spare entry at an array's end.
+NO_POINT = -1
 
 
-def require_affordable(
-    stations: list[Station], populations: list[int], work: float, numbers: Arithmetic, cost: int = 1
-) -> None:
-    """Refuse a lattice that is too large, or whose `work` at each point is too much in total."""
-    points = math.prod(n + 1 for n in populations)
-    limit = min(_MOST_POINTS, _MOST_ENTRIES // len(populations))
-    if points > limit:
-        advice = _way_out(stations) if numbers.in_floats else "use floats"
-        raise TooLargeError(f"the population lattice has {magnitude(points)} points; the limit is {limit:,}; {advice}")
-    if not numbers.in_floats:
-        cost = _SYMBOL_COST if numbers.in_symbols else _FRACTION_COST
-    if points * work > _MOST_WORK / cost:
-        advice = _way_out(stations) if numbers.in_floats else "use floats"
-        raise TooLargeError(
-            f"the population lattice has {points:,} points and needs about {points * work:.1e} operations; "
-            f"the limit is {_MOST_WORK / cost:.0e}; {advice}"
-        )
+class Level(NamedTuple):
+    """The points that have the same number of customers in all."""
 
-
-def _way_out(stations: list[Station]) -> str:
-    """Advice that names only what will take this network."""
-    if any(station.is_outside for station in stations):
-        return "use arrival_speeds that end in 0 at a smaller population, or simulate()"
-    if any(later < earlier for station in stations for earlier, later in pairwise(station.speeds or ())):
-        return "use simulate(), since the approximation does not take speeds that fall"
-    return 'use the approximation method="schweitzer"'
+    points: Integers
+    one_fewer: Integers  #: [chain r][point n]: the point n − e_r, or NO_POINT
 
 
 class Lattice:
-    """A function of the population vector is a flat array in C order, so reversing it turns n into N − n."""
+    """The points are numbered in dictionary order, and a function of n is a flat array with an entry for each.
+
+    So the first entry is for no customers, the last is for N, and reversing the array turns g(n) into g(N − n).
+
+    >>> lattice = Lattice([1, 2])  # the points are (0, 0), (0, 1), (0, 2), (1, 0), (1, 1) and (1, 2)
+    >>> lattice.totals.tolist()
+    [0, 1, 2, 1, 2, 3]
+    >>> lattice.one_fewer_than_all.tolist()  # (0, 2) and (1, 1)
+    [2, 4]
+    """
 
     def __init__(self, populations: list[int]) -> None:
-        self.shape = tuple(n + 1 for n in populations)
-        self.size, self.top = math.prod(self.shape), sum(populations)
-        self.strides = np.array([math.prod(self.shape[r + 1 :]) for r in range(len(self.shape))])
+        self.chains = len(populations)
+        self.customers = sum(populations)
+        self.shape = tuple(population + 1 for population in populations)
+        self.size = math.prod(self.shape)
+        #: What one more customer of each chain adds to a point's number.
+        self.strides = np.array([math.prod(self.shape[r + 1 :]) for r in range(self.chains)])
+        #: The points N − e_r.
+        self.one_fewer_than_all = self.size - 1 - self.strides
 
     @cached_property
     def totals(self) -> Integers:
-        """The number of customers at each point."""
-        return np.asarray(sum(np.ix_(*(np.arange(n, dtype=np.int32) for n in self.shape)))).ravel()
+        """The number of customers at each point, all chains together."""
+        totals = np.zeros(1, dtype=np.int32)  # half the memory of the default, and the limits keep it in range
+        for side in self.shape:
+            totals = np.add.outer(totals, np.arange(side, dtype=np.int32)).ravel()
+        return totals
 
     @cached_property
-    def levels(self) -> list[tuple[Array, Array]]:
-        """For each total from 1 up: its points, and [chain][point] the point with one customer fewer, or -1."""
-        order = np.argsort(self.totals, kind="stable").astype(np.int32)
-        before = np.empty((len(self.shape), self.size), dtype=np.int32)
-        for r, (stride, side) in enumerate(zip(self.strides.tolist(), self.shape, strict=True)):
-            before[r] = np.where(order // stride % side > 0, order - stride, -1)
-        cuts = np.cumsum(np.bincount(self.totals))[:-1]
-        return list(zip(np.split(order, cuts), np.split(before, cuts, axis=1), strict=True))[1:]
+    def levels(self) -> list[Level]:
+        """The points with 1 customer, then those with 2, and so on.
 
-    def unit(self, dtype: np.dtype) -> Array:
-        """The function that is 1 with no customers and 0 elsewhere."""
-        values = np.zeros(self.size, dtype=dtype)
-        values[0] = 1
-        return values
-
-    def geometric(self, values: Array, ratios: Array) -> Array:
-        """The solution y of y(n) = values(n) + Σ ratios[r] y(n − e_r): Buzen's step for one fixed-speed station."""
-        if len(self.shape) > 1:
-            result = np.append(values, 0)
-            for points, before in self.levels:
-                result[points] += ratios @ result[before]
-            return result[:-1]
-        [ratio] = ratios.tolist()
-        if values.dtype == object or self.size < 1000:  # not worth the second that importing scipy.signal takes
-            return np.fromiter(accumulate(values.tolist(), lambda y, x: x + ratio * y), dtype=values.dtype)
-        from scipy.signal import lfilter
-
-        return np.asarray(lfilter([1.0], [1.0, -ratio], values))
-
-    def polynomial(self, values: Array, weights: Array, shares: Array, ratio: object) -> Array:
-        """Σ_j w(j) S^j values, where S adds one customer, of chain r with weight shares[r].
-
-        Past the end of `weights`, w goes on with the given ratio.
+        A recursion finds each point from the level before, so NumPy can do a whole level at once.
         """
-        tail = self.geometric(values, shares * ratio) if ratio != 0 else values
-        result: Array = tail * weights[-1]
-        if len(self.shape) == 1 and len(weights) > 1:
-            head = np.convolve(values, weights[:-1])[: self.size]
-            head[len(weights) - 1 :] += result[: self.size - len(weights) + 1]
-            return head
-        for weight in weights[-2::-1]:  # Horner's rule
-            previous, result = result.reshape(self.shape), values * weight
-            for r, share in enumerate(shares):
-                np.moveaxis(result.reshape(self.shape), r, 0)[1:] += np.moveaxis(previous, r, 0)[:-1] * share
-        return result
+        points = np.argsort(self.totals, kind="stable").astype(np.int32)
+        one_fewer = np.empty((self.chains, self.size), dtype=np.int32)
+        for r, stride in enumerate(self.strides.tolist()):
+            has_customer = points // stride % self.shape[r] > 0
+            one_fewer[r] = np.where(has_customer, points - stride, NO_POINT)
+        ends = np.cumsum(np.bincount(self.totals)).tolist()
+        return [Level(points[start:end], one_fewer[:, start:end]) for start, end in pairwise(ends)]
+
+    def vectors(self, points: Integers) -> Integers:
+        """The vectors n that these points stand for, as [chain][point]."""
+        return np.array(np.unravel_index(points, self.shape))
+
+    def by_chain(self, values: Array, r: int) -> Array:
+        """A view of a function on the lattice, in which the first index is n_r."""
+        return np.moveaxis(values.reshape(self.shape), r, 0)
+
+    def sum_by_total(self, values: Array) -> Array:
+        """The sum of a function over the points with 0 customers, over those with 1, and so on."""
+        sums = np.zeros(self.customers + 1, dtype=values.dtype)
+        np.add.at(sums, self.totals, values)
+        return sums
+
+    def mean_vector(self, probabilities: Array) -> Array:
+        """The mean of n, given the probability of each point."""
+        means = np.zeros(self.chains, dtype=probabilities.dtype)
+        for r, side in enumerate(self.shape):
+            by_count = self.by_chain(probabilities, r).reshape(side, -1).sum(axis=1)
+            means[r] = by_count @ np.arange(side).astype(probabilities.dtype)
+        return means

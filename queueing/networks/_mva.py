@@ -1,114 +1,192 @@
-"""Mean value analysis of a closed network: exact, and Schweitzer's approximation."""
+"""Exact mean value analysis of a closed network: book/chapters/networks.ipynb#mean-value-analysis
+
+The chapter's recursion comes first, then the same for several chains and several servers, and last the check that
+floats have kept their digits.
+"""
+
+import math
 
 import numpy as np
 
 from queueing._arithmetic import Arithmetic
 from queueing._progress import progress
-from queueing._types import Array
-from queueing.errors import ConvergenceError, ModelError
+from queueing._types import Array, Integers, WorkingNumber
+from queueing.errors import ModelError
+from queueing.networks import _limits
 from queueing.networks._closed import Solution, Station, speed
 from queueing.networks._convolution import solve_by_convolution
-from queueing.networks._lattice import Lattice, require_affordable
+from queueing.networks._lattice import Lattice
+from queueing.networks._schweitzer import solve_by_schweitzer
 
+__all__ = ["solve_by_mva", "solve_by_schweitzer"]
+
+#: The relative error beyond which an answer in floats is refused.
 _ACCURACY = 1e-10
-_TOLERANCE = 1e-13
-_ROUNDING = 1e-15
-_LARGEST_ERROR = 1e-8
-_MOST_ITERATIONS = 1_000_000
-_LEVEL_COST = 5000  # the fixed cost of one step in the population, in multiplications
+
+
+def _one_chain(numbers: Arithmetic, stations: list[Station], population: int) -> Solution:
+    """Add customers one at a time, at single servers and delay stations.
+
+        T_i(n) = ρ_i (1 + L_i(n − 1))     the arrival theorem
+        X(n)   = n / Σ_i T_i(n)           Little's law for the network
+        L_i(n) = X(n) T_i(n)              Little's law for the station
+
+    At a delay station an arrival waits for nobody, so there T_i = ρ_i.
+    """
+    demands = _demands(numbers, stations)[0] * _inverse_first_speeds(numbers, stations)
+    has_queue = _has_queue(numbers, stations)
+    means = np.zeros_like(demands)
+    throughputs = []
+    for n in progress(range(1, population + 1), "populations"):
+        times = demands * (1 + has_queue * means)
+        throughput = n / times.sum()
+        means = times * throughput
+        throughputs.append(throughput)
+    return _solution(numbers, np.array([throughput]), means[:, None], {}, throughputs)
+
+
+def _any_network(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
+    """The same three lines for each chain r and each vector n of populations.
+
+        T_ri(n) = ρ_ri (1 + L_i(n − e_r))
+        X_r(n)  = n_r / Σ_i T_ri(n)
+        L_ri(n) = X_r(n) T_ri(n)
+
+    An arrival of chain r finds the network as it would be with one customer fewer of its own chain, and it waits for
+    those of every chain: L_i = Σ_r L_ri. We call T/ρ the *stretch*. Where a speed varies, `_VaryingStation` gives it.
+
+    All the points of a level of the lattice are done at once, and only the level before is kept. The axes of the
+    arrays come in the order [chain][point of the level][station].
+    """
+    lattice = Lattice(populations)
+    demands = _demands(numbers, stations)
+    inverse_speeds = _inverse_first_speeds(numbers, stations)
+    has_queue = _has_queue(numbers, stations)
+    varying = {
+        i: _VaryingStation(numbers, station, lattice.customers) for i, station in enumerate(stations) if station.varies
+    }
+    present = np.zeros((1, len(stations)), dtype=demands.dtype)
+    # Each point's place in its level. Where n_r = 0 the spare entry is read, and X_r = 0 discards what comes of it.
+    place = np.zeros(lattice.size + 1, dtype=np.int32)
+    # For the constant: one way up from no customers to all of them, which fills each chain in turn.
+    added_chains = np.repeat(np.arange(lattice.chains), populations)
+    path = np.cumsum(lattice.strides[added_chains])
+    throughputs_on_path = []
+
+    for step, level in enumerate(progress(lattice.levels, "populations")):
+        found = place[level.one_fewer]
+        stretch = (1 + has_queue * present) * inverse_speeds
+        for i, station in varying.items():
+            stretch[:, i] = station.stretch()
+
+        times = demands[:, None, :] * stretch.take(found, axis=0)
+        throughputs = lattice.vectors(level.points).astype(demands.dtype) / times.sum(axis=2)
+        means = throughputs[:, :, None] * times
+
+        present = means.sum(axis=0)
+        for i, station in varying.items():
+            station.add_customer(throughputs * demands[:, i, None], found)
+        place[level.points] = np.arange(len(level.points))
+        throughputs_on_path.append(throughputs[added_chains[step], place[path[step]]])
+
+    # The last level has a single point, N.
+    marginals = {i: station.probabilities[0] for i, station in varying.items()}
+    return _solution(numbers, throughputs[:, 0], means[:, 0].T, marginals, throughputs_on_path)
+
+
+class _VaryingStation:
+    """A station whose speed varies, where an arrival needs the whole distribution p(j | n) of the number present.
+
+    The formulas are those of book/further/lost_digits.ipynb#mean-value-analysis-with-several-servers
+    """
+
+    def __init__(self, numbers: Arithmetic, station: Station, customers: int) -> None:
+        one = numbers.to_working(1)
+        inverses = [one / speed(station.speeds, j) for j in range(1, customers + 1)]
+        self._inverse_speeds: Array = np.array(inverses, dtype=_dtype(numbers))
+        #: p(j | n) on the level last done, as [point][j]. With no customers the station is empty.
+        self.probabilities: Array = np.ones((1, 1), dtype=_dtype(numbers))
+
+    def stretch(self) -> Array:
+        """T/ρ = Σ_j j/α(j) p(j − 1 | n), for an arrival who finds each point n of the level last done."""
+        most = self.probabilities.shape[1]
+        counts = np.arange(1, most + 1).astype(self.probabilities.dtype)
+        return np.asarray(self.probabilities @ (counts * self._inverse_speeds[:most]))
+
+    def add_customer(self, work: Array, found: Integers) -> None:
+        """Go up a level: p(j | n) = Σ_r ρ_r X_r(n) p(j − 1 | n − e_r) / α(j), and p(0 | n) is what is left of 1.
+
+        `work` is ρ_r X_r(n), and `found` is the place of n − e_r in its level. Both are [chain][point].
+        """
+        most = self.probabilities.shape[1]
+        occupied = (work[:, :, None] * self.probabilities[found]).sum(axis=0) * self._inverse_speeds[:most]
+        empty = 1 - occupied.sum(axis=1)  # book/further/lost_digits.ipynb#the-line-to-blame
+        self.probabilities = np.column_stack([empty, occupied])
+
+
+def _dtype(numbers: Arithmetic) -> type:
+    """Means and times stay moderate where constants overflow, so plain floats can take the place of decimals."""
+    return float if numbers.in_floats else object
+
+
+def _demands(numbers: Arithmetic, stations: list[Station]) -> Array:
+    """ρ as [chain][station]."""
+    return np.array([station.demands for station in stations], dtype=_dtype(numbers)).T
+
+
+def _inverse_first_speeds(numbers: Arithmetic, stations: list[Station]) -> Array:
+    """1/α(1) for each station. A fixed speed α is the same as speed 1 with the demand ρ/α."""
+    one = numbers.to_working(1)
+    return np.array([one / speed(station.speeds, 1) for station in stations], dtype=_dtype(numbers))
+
+
+def _has_queue(numbers: Arithmetic, stations: list[Station]) -> Array:
+    """0 for a delay station, and 1 for any other."""
+    return np.array([0 if station.is_delay else 1 for station in stations], dtype=_dtype(numbers))
+
+
+def _solution(
+    numbers: Arithmetic,
+    throughputs: Array,
+    means: Array,
+    marginals: dict[int, Array],
+    throughputs_on_path: list[WorkingNumber],
+) -> Solution:
+    """The results in working numbers, with the constant that follows from G(n) = G(n − e_r) / X_r(n) and G(0) = 1."""
+    if numbers.in_floats:
+        throughputs = numbers.to_working_array(throughputs)
+        means = numbers.to_working_array(means)
+        marginals = {i: numbers.to_working_array(marginal) for i, marginal in marginals.items()}
+        # Lost digits can make a throughput 0 or worse. Leave it out here, so that the check can name the cause.
+        throughputs_on_path = [numbers.to_working(x) for x in throughputs_on_path if 0 < x < math.inf]
+    constant = numbers.to_working(1)
+    for throughput in throughputs_on_path:
+        constant /= throughput
+    return Solution(throughputs, means, marginals, constant)
 
 
 def solve_by_mva(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
     """The textbook recursion. Where a speed varies it subtracts, so in floats its answer is checked."""
-    varying = [i for i, station in enumerate(stations) if station.varies]
-    overhead = _LEVEL_COST if numbers.in_floats and len(populations) == 1 else 0
-    require_affordable(
-        stations, populations, len(populations) * (len(stations) + len(varying) * sum(populations)) + overhead, numbers
-    )
-    with np.errstate(all="ignore"):
-        solution = _recursion(numbers, stations, populations, varying)
-    if varying and numbers.in_floats:
-        reference = solve_by_convolution(numbers, stations, populations)
-        ours, right = (np.append(part.means, part.throughputs).astype(float) for part in (solution, reference))
-        if not np.allclose(ours, right, rtol=_ACCURACY, atol=0):
-            raise ModelError(
-                f'method is "mva", which cannot hold {_ACCURACY:.0e} on this network: with several servers it '
-                'finds a tiny probability by subtraction; use method="convolution"'
-            )
-        return solution._replace(marginals=reference.marginals)  # its small ones are noise even when the means hold
+    _limits.check_mva(numbers, stations, populations)
+    subtracts = any(station.varies for station in stations)
+    with np.errstate(all="ignore"):  # lost digits can end in an overflow
+        if len(populations) == 1 and not subtracts:
+            solution = _one_chain(numbers, stations, populations[0])
+        else:
+            solution = _any_network(numbers, stations, populations)
+    if subtracts and numbers.in_floats:
+        return _checked(solution, reference=solve_by_convolution(numbers, stations, populations))
     return solution
 
 
-def _recursion(numbers: Arithmetic, stations: list[Station], populations: list[int], varying: list[int]) -> Solution:
-    lattice, dtype = Lattice(populations), float if numbers.in_floats else object
-
-    def inverse_speeds(i: int, most: int) -> Array:
-        return np.array([numbers.to_working(1) / speed(stations[i].speeds, j) for j in range(1, most + 1)], dtype=dtype)
-
-    demands = np.array([station.demands for station in stations], dtype=dtype).T
-    single = np.concatenate([inverse_speeds(i, 1) for i in range(len(stations))])
-    queues = np.array([station.speeds is not None for station in stations]).astype(int).astype(dtype)
-    slowness = {i: inverse_speeds(i, lattice.top) for i in varying}
-    # On the previous level: each point's place, its mean numbers, and its distributions where speeds vary.
-    place, present = np.zeros(lattice.size + 1, dtype=np.int32), np.zeros((1, len(stations)), dtype=dtype)
-    chances = {i: np.ones((1, 1), dtype=dtype) for i in varying}
-    constant, path = numbers.to_working(1), 0
-    chains_in_turn = np.repeat(np.arange(len(populations)), populations)
-    for total, (points, before) in enumerate(progress(lattice.levels, "populations"), start=1):
-        # The arrival theorem: a customer finds the network as it would be without that customer.
-        stretch = (1 + present * queues) * single
-        for i in varying:
-            stretch[:, i] = chances[i] @ (np.arange(1, total + 1).astype(dtype) * slowness[i][:total])
-        seen = place[before]
-        residence = demands[:, None] * stretch[seen]
-        counts = (points // lattice.strides[:, None] % np.array(lattice.shape)[:, None]).astype(dtype)
-        throughputs = counts / residence.sum(axis=2)
-        means = throughputs[:, :, None] * residence
-        for i in varying:
-            busy = ((throughputs * demands[:, i, None])[:, :, None] * chances[i][seen]).sum(axis=0) * slowness[i][
-                :total
-            ]
-            chances[i] = np.column_stack([1 - busy.sum(axis=1), busy])
-        present, place[points] = means.sum(axis=0), np.arange(len(points))
-        r = chains_in_turn[total - 1]
-        path += lattice.strides[r]
-        step = throughputs[r, place[path]]
-        if numbers.in_floats:
-            step = numbers.to_working(step if 0 < step < np.inf else 1)  # a spoilt recursion is refused by the caller
-        constant /= step
-    lift = numbers.to_working_array if numbers.in_floats else np.asarray
-    return Solution(lift(throughputs[:, 0]), lift(means[:, 0].T), {i: lift(chances[i][0]) for i in varying}, constant)
-
-
-def solve_by_schweitzer(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
-    """Assume that removing a customer shrinks its own chain's queues in proportion, and iterate.
-
-    Where the speed varies, an arrival is served at the speed for the *mean* number that it finds.
-    """
-    if not numbers.in_floats:
-        raise ModelError('method is "schweitzer", an iteration that needs floats; use method="convolution"')
-    demands, counts = np.array([station.demands for station in stations], dtype=float), np.array(populations, float)
-    queues = np.array([station.speeds is not None for station in stations])[:, None]
-    speeds = np.array([[float(speed(station.speeds, 1))] * len(counts) for station in stations])
-    varying = {i: np.array(station.speeds, dtype=float) for i, station in enumerate(stations) if station.varies}
-    if any(np.any(np.diff(listed) < 0) for listed in varying.values()):
-        raise ModelError('method is "schweitzer", which needs speeds that do not fall; use method="convolution"')
-    means = demands / demands.sum(axis=0) * counts
-    for iterations in progress(range(1, _MOST_ITERATIONS + 1), "iterations"):
-        seen = means.sum(axis=1, keepdims=True) - means / counts
-        for i, listed in varying.items():
-            speeds[i] = np.interp(seen[i], np.arange(len(listed)), listed)
-        residence = demands * (1 + queues * seen) / speeds
-        throughputs = counts / residence.sum(axis=0)
-        previous, means = means, throughputs * residence
-        residual = float(np.max(np.abs(means - previous) / np.maximum(means, 1e-300)))
-        # Between two long queues, a step moves only about one part in the shorter one's length of what is amiss.
-        second_longest = np.sort(np.append(0, (queues * means).sum(axis=1)))[-2]
-        if residual <= _ROUNDING or (residual <= _TOLERANCE and residual * second_longest <= _LARGEST_ERROR):
-            return Solution(
-                numbers.to_working_array(throughputs), numbers.to_working_array(means), {}, None, iterations, residual
-            )
-    raise ConvergenceError(
-        f"the residual is {residual:.1e} after {iterations} iterations; "
-        f"it must be {_TOLERANCE}, and less where two queues are very long"
-    )
+def _checked(solution: Solution, reference: Solution) -> Solution:
+    """The solution, if it agrees with one that was found without subtracting."""
+    found = np.append(solution.means, solution.throughputs).astype(float)
+    expected = np.append(reference.means, reference.throughputs).astype(float)
+    if not np.allclose(found, expected, rtol=_ACCURACY, atol=0):
+        raise ModelError(
+            f'method is "mva", which cannot hold {_ACCURACY:.0e} on this network: with several servers it '
+            'finds a tiny probability by subtraction; use method="convolution"'
+        )
+    # The recursion's small probabilities are noise even when its means hold.
+    return solution._replace(marginals=reference.marginals)

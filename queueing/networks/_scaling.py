@@ -1,60 +1,131 @@
-"""The scale that keeps convolution inside the range of a float.
+"""The scale that keeps convolution in a float's range: book/further/lost_digits.ipynb#the-repair-never-subtract
 
-Multiplying a chain's demands by a constant changes no probability. Choose the constants so that, if the stations
-were independent, each chain's mean population would be its actual one. Then every station's factor is a
-probability distribution, their convolution is one too, and it is large exactly where it is needed.
-The constants minimise a convex function, the sum of the stations' log normalizers less N · log(scale).
+Multiplying all the demands of chain r by a *scale* θ_r changes no probability, and multiplies G(N) by θ_r^N_r. Let
+Z_i(θ) be the sum of station i's scaled factor over any number of customers, and divide the factor by it. Each factor
+is then a probability distribution, and convolving them gives the chance that independent stations hold N in all:
+
+    P(N) = G(N) Π_r θ_r^N_r / Π_i Z_i(θ).
+
+A chance cannot overflow. To keep it from underflowing we choose θ to make it as large as we can. We do not know G(N),
+but it does not depend on θ, so it is enough to minimise
+
+    cost(θ) = Σ_i ln Z_i(θ) − Σ_r N_r ln θ_r.
+
+At the minimum, the means of the independent stations add up to N. The answers do not depend on θ, so it need only be
+roughly right.
 """
 
+import math
+from collections.abc import Callable
+
 import numpy as np
+from scipy import optimize
 
-from queueing._types import Floats
-from queueing.networks._closed import Station
+from queueing._arithmetic import Arithmetic
+from queueing._arrays import branch
+from queueing._types import Array, Floats
+from queueing.networks._closed import Solution, Station
+from queueing.networks._factors import Factor, exact_factor
+
+#: Underflow changes a number by less than 1e-307, so with P(N) above this it moves a probability by about 1e-200 at
+#: most. P(N) can be smaller at every scale: if speeds fall steeply and rise again, N may lie between two peaks.
+SMALLEST_SAFE_CONSTANT = 1e-100
+#: The cost is −ln P(N) plus a constant, so these two stand for changes in P(N) by a factor of 1.1, and of e.
+_COST_TOLERANCE = 0.1
+_WORTHWHILE_GAIN = 1.0
+#: The search's first step in ln θ. It is below ln 2, so a station that starts half busy is not overloaded by it.
+_FIRST_STEP = 0.5
+#: Stands in for a demand that has underflowed to 0, which has no logarithm.
+_TINY_DEMAND = 1e-300
 
 
-def balancing_scales(stations: list[Station], demands: Floats, populations: list[int]) -> Floats:
-    """A factor for each chain, by Newton's method. It need only be roughly right."""
-    queue = np.array([station.speeds is not None for station in stations])
-    lists = [np.array(station.speeds, dtype=float) for station in stations if station.speeds is not None]
-    last = np.array([speeds[-1] for speeds in lists])
-    # One row per station, ending at the count from which its weights are geometric.
-    width = max(map(len, lists), default=1)
-    counts, log_weights = np.zeros((len(lists), width)), np.full((len(lists), width), -np.inf)
-    for i, speeds in enumerate(lists):
-        counts[i, -len(speeds) :] = np.arange(len(speeds))
-        log_weights[i, -len(speeds) :] = np.append(0, -np.cumsum(np.log(speeds[:-1])))
+def balancing_scales(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Array:
+    """The scale θ_r for each chain, as working numbers."""
+    # The demands are decimals, which may lie outside the range of a float until they are divided by the largest.
+    demands = np.array([station.demands for station in stations])
+    largest = demands.max(axis=0)
+    independent = _IndependentStations(stations, (demands / largest).astype(float), populations)
+    log_scales = _roughly_minimise(independent.cost, independent.first_guess())
+    return np.asarray(numbers.to_working_array(np.exp(log_scales)) / largest)
 
-    def evaluate(logs: Floats) -> tuple[float, Floats, Floats]:
-        loads = demands * np.exp(logs)
-        total = np.maximum(loads.sum(axis=1), 1e-300)
-        ratio = total[queue] / last
-        if np.any(ratio >= 1):
-            return np.inf, logs, logs
-        terms = log_weights + counts * np.log(total[queue])[:, None]
-        terms[:, -1] -= np.log1p(-ratio)
-        normalizer = np.logaddexp.reduce(terms, axis=1)
-        chances, present = np.exp(terms - normalizer[:, None]), counts.copy()
-        present[:, -1] += ratio / (1 - ratio)
-        mean, variance = total.copy(), total.copy()
-        mean[queue] = (chances * present).sum(axis=1)
-        variance[queue] = (chances * (present - mean[queue, None]) ** 2).sum(axis=1)
-        variance[queue] += chances[:, -1] * ratio / (1 - ratio) ** 2
-        shares = loads / total[:, None]
-        hessian = np.diag(mean @ shares + 1e-6) + shares.T * (variance - mean) @ shares
-        return normalizer.sum() + total[~queue].sum() - logs @ populations, mean @ shares - populations, hessian
 
-    busiest = (demands[queue] / last[:, None]).max(axis=0, initial=0)
-    logs = -np.log(np.maximum(2 * len(populations) * busiest, demands.sum(axis=0) / populations))
-    value, gradient, hessian = evaluate(logs)
-    for _ in range(200):
-        step = -np.linalg.solve(hessian, gradient)
-        if -gradient @ step < 0.25:
-            break
-        step /= max(1, np.abs(step).max() / 4)
-        while (trial := evaluate(logs + step))[0] > value + 0.25 * (gradient @ step) and np.abs(step).max() > 1e-15:
-            step /= 2
-        if trial[0] < value:
-            logs, (value, gradient, hessian) = logs + step, trial
-        else:
-            break
-    return np.asarray(np.exp(logs))
+def float_factor(numbers: Arithmetic, station: Station, customers: int) -> Factor:
+    """The factor of a station whose demands have been scaled, divided by its sum Z_i and put into floats."""
+    exact = exact_factor(numbers, station, customers)
+    total = exact.weights[:-1].sum() + exact.weights[-1] / (1 - exact.ratio)
+    weights = (exact.weights / total).astype(float)
+    if station.is_delay:
+        weights = np.trim_zeros(weights, "b")  # those that have underflowed would only lengthen the sums
+    return Factor(weights, float(exact.ratio), exact.shares.astype(float), divisor=total)
+
+
+def undo(scaled: Solution, scales: Array, populations: list[int]) -> Solution:
+    """The solution for the true demands. Scaling a chain's demands by θ made its rounds θ times as long."""
+    assert scaled.constant is not None
+    growth = math.prod(scale**population for scale, population in zip(scales, populations, strict=True))
+    return scaled._replace(throughputs=scaled.throughputs * scales, constant=scaled.constant / growth)
+
+
+class _IndependentStations:
+    """The cost as a function of ln θ, in which it is convex. A *queue* is any station but a delay station."""
+
+    def __init__(self, stations: list[Station], demands: Floats, populations: list[int]) -> None:
+        is_delay = np.array([station.is_delay for station in stations])
+        self._populations = np.array(populations, dtype=float)
+        self._delay_demands = demands[is_delay].sum(axis=0)
+        self._queue_demands = demands[~is_delay]
+
+        # ln f(j) = j ln ρ − ln(α(1) ··· α(j)). The listed weights of all the queues stand end to end in one array.
+        speed_lists = [np.array(station.speeds, dtype=float) for station in stations if not station.is_delay]
+        self._last_speeds = np.array([speeds[-1] for speeds in speed_lists])
+        self._lengths = np.array([len(speeds) for speeds in speed_lists], dtype=int)
+        self._ends = np.cumsum(self._lengths)
+        self._starts = self._ends - self._lengths
+        _, self._counts = branch(self._lengths)
+        self._log_speed_products = np.zeros(len(self._counts))
+        for start, speeds in zip(self._starts, speed_lists, strict=True):
+            self._log_speed_products[start + 1 : start + len(speeds)] = np.cumsum(np.log(speeds[:-1]))
+
+    def first_guess(self) -> Floats:
+        """A ln θ at which no queue is more than half busy, and no chain's total demand exceeds its population."""
+        chains = len(self._populations)
+        busiest = (self._queue_demands / self._last_speeds[:, None]).max(axis=0, initial=0)
+        total_demands = self._queue_demands.sum(axis=0) + self._delay_demands
+        return np.asarray(-np.log(np.maximum(2 * chains * busiest, total_demands / self._populations)))
+
+    def cost(self, log_scales: Floats) -> float:
+        """Σ_i ln Z_i − Σ_r N_r ln θ_r, with a penalty for being close to overload.
+
+        A queue is overloaded, and its Z is infinite, once its factor's ratio x reaches 1. If its last weight is tiny,
+        Z gives no warning of that, and a search gets stuck at the edge. So we add −ln(1 − x) for the busiest queue.
+        """
+        scales = np.exp(log_scales)
+        demands = np.maximum(self._queue_demands @ scales, _TINY_DEMAND)
+        ratios = demands / self._last_speeds
+        busiest = ratios.max(initial=0)
+        if not busiest < 1:
+            return math.inf
+        log_weights = self._counts * np.log(demands).repeat(self._lengths) - self._log_speed_products
+        log_weights[self._ends - 1] -= np.log1p(-ratios)  # the last weight and all after it are a geometric series
+        queues = np.logaddexp.reduceat(log_weights, self._starts).sum()
+        delays = self._delay_demands @ scales  # Z = Σ ρ^j / j! = e^ρ
+        penalty = -math.log1p(-busiest)
+        return float(queues + delays - self._populations @ log_scales + penalty)
+
+
+def _roughly_minimise(cost: Callable[[Floats], float], start: Floats) -> Floats:
+    """Nelder and Mead's search, which only compares costs, and so is not upset by an infinite one.
+
+    The minimum lies close to an overloaded queue, where the search can stall. So it is begun afresh from where it
+    stopped, until that gains little.
+    """
+    best = start
+    gain = math.inf
+    while gain > _WORTHWHILE_GAIN:
+        first_points = np.vstack([best, best + _FIRST_STEP * np.eye(len(best))])
+        options = {"initial_simplex": first_points, "fatol": _COST_TOLERANCE, "xatol": math.inf}
+        with np.errstate(over="ignore", invalid="ignore"):  # a step too far, which is simply not taken
+            found = optimize.minimize(cost, best, method="Nelder-Mead", options=options)
+        gain = cost(best) - found.fun
+        best = found.x
+    return best
