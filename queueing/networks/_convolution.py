@@ -213,18 +213,24 @@ class Convolution:
         return self._to_working(self._lattice.sum_by_total(probabilities))
 
     def _means_at_fixed_speed(self, i: int) -> Array:
-        """L_r = ρ_r G⁺(N − e_r) / G(N), where G⁺ belongs to the network with a second copy of station i.
+        """The mean number of each chain at a station that has a single speed.
 
         With one chain, L = Σ_{j≥1} ρ^j G(N − j) / G(N), as in book/chapters/networks.ipynb#mean-value-analysis
 
-        Take out one ρ, and the sum that is left is Buzen's step on G, at N − 1. With several chains, L_r counts each
-        state once for every customer of chain r at the station. Set that customer aside, which is the factor ρ_r. The
-        line ahead of it and the line behind it can then hold anybody, like two stations with the same demands.
+        With several, L_r counts each state once for every customer of chain r at the station. Set that customer aside,
+        which is the factor ρ_r. The line ahead of it and the line behind it can then hold anybody, like two stations
+        with the same demands. So L_r = ρ_r G⁺(N − e_r) / G(N), where G⁺ has a second copy of the station. This holds
+        for one chain too, but in floats the chapter's sum is quicker, because it can stop where ρ^j underflows.
         """
+        lattice = self._lattice
         factor = self._factors[i]
+        if lattice.chains == 1 and self._dtype == np.float64:
+            powers = _scaling.powers_in_range(factor.ratio, lattice.customers)
+            with_fewer = self.constants[-2::-1]  # G(N − 1), G(N − 2), ...
+            return np.array([powers @ with_fewer[: len(powers)] / self.constants[-1]])
         demands = factor.shares * factor.ratio
-        with_copy = add_single_server(self._lattice, self.constants, demands)
-        return np.asarray(demands * with_copy[self._lattice.one_fewer_than_all] / self.constants[-1])
+        with_copy = add_single_server(lattice, self.constants, demands)
+        return np.asarray(demands * with_copy[lattice.one_fewer_than_all] / self.constants[-1])
 
     def _distribution(self, factor: Factor, others: Array) -> Array:
         """The probability of each vector m at a station: p(m) = f(m) G₋ᵢ(N − m) / G(N).

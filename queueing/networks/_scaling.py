@@ -16,6 +16,7 @@ roughly right.
 """
 
 import math
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -57,6 +58,12 @@ def float_factor(numbers: Arithmetic, station: Station, customers: int) -> Facto
     if station.is_delay:
         weights = np.trim_zeros(weights, "b")  # those that have underflowed would only lengthen the sums
     return Factor(weights, float(exact.ratio), exact.shares.astype(float), divisor=total)
+
+
+def powers_in_range(ratio: float, most: int) -> Floats:
+    """x, x², ..., x^most for a ratio x below 1, but only as far as the first that underflows."""
+    in_range = math.log(sys.float_info.min) / math.log(ratio) if ratio > 0 else 0
+    return np.cumprod(np.full(min(most, math.ceil(in_range)), ratio))
 
 
 def undo(scaled: Solution, scales: Array, populations: list[int]) -> Solution:
