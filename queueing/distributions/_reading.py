@@ -41,13 +41,19 @@ def _is_users_own(value: object) -> bool:
     return not isinstance(value, type) and isinstance(value, Duration)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class UsersDuration(CheckedDuration):
     """A user's own `Duration`. Its moments are taken at its word, and its draws are checked as they come."""
 
     given: Duration
     mean: float
     _variance: float
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, UsersDuration) and self.given is other.given
+
+    def __hash__(self) -> int:
+        return id(self.given)
 
     @property
     def variance(self) -> float:

@@ -153,8 +153,7 @@ def add_stations(lattice: Lattice, constants: Array, factors: list[Factor]) -> A
 def _priority(factor: Factor) -> tuple[int, float]:
     """The first station needs no sum, so the one with the most weights goes first.
 
-    Among equals in floats the busiest goes first. The constants of idle stations alone would mostly underflow, and
-    some processors are slow with numbers on the edge of underflow.
+    Among equals in floats the busiest goes first, since the constants of idle stations alone would mostly underflow.
     """
     busy = factor.ratio if isinstance(factor.ratio, float) else 0
     return len(factor.weights), busy

@@ -7,7 +7,12 @@ from queueing._arithmetic import Arithmetic
 from queueing._limits import Limit
 from queueing.networks._closed import Station
 
-ROUTING = Limit(2000, "pairs of a class and a station that one `routing` links", remedy="use visits=")
+ROUTING = Limit(
+    2000,
+    "pairs of a class and a station that one `routing` links",
+    remedy="use visits=",
+    counted_as="in an open network, the outside is one more",
+)
 EXACT_ROUTING = Limit(
     100, "pairs of a class and a station that one `routing` links, with Fractions or symbols", remedy="use visits="
 )

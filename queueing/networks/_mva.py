@@ -16,9 +16,6 @@ from queueing.networks import _limits
 from queueing.networks._closed import Solution, Station, speed
 from queueing.networks._convolution import solve_by_convolution
 from queueing.networks._lattice import Lattice
-from queueing.networks._schweitzer import solve_by_schweitzer
-
-__all__ = ["solve_by_mva", "solve_by_schweitzer"]
 
 #: The relative error beyond which an answer in floats is refused.
 _ACCURACY = 1e-10

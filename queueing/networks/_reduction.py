@@ -19,8 +19,9 @@ from queueing.networks._chains import Chain, find_visitors
 from queueing.networks._closed import Solution, Station
 from queueing.networks._convolution import solve_by_convolution
 from queueing.networks._enumeration import solve_by_enumeration
-from queueing.networks._mva import solve_by_mva, solve_by_schweitzer
+from queueing.networks._mva import solve_by_mva
 from queueing.networks._open import OpenStation
+from queueing.networks._schweitzer import solve_by_schweitzer
 from queueing.networks._traffic import Traffic, find_traffic
 
 METHODS = {

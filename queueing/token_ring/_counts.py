@@ -82,7 +82,7 @@ def count_arrivals(duration: CheckedDuration, rate: float, most: int) -> Counts:
         counts = _mixture_of_poissons(rate * times, weights, most)
     else:
         raise ModelError(
-            "a duration has only moments and a sampler; use a law from scipy.stats with a _pdf or a _pmf, or simulate()"
+            "a duration has only moments and a sampler; use simulate(), or a law of SciPy's with a _pdf or a _pmf"
         )
     trimmed = _trimmed(counts, most)
     _require_nothing_lost(counts, mean, trimmed.is_cut_short)
