@@ -36,6 +36,7 @@ def everything(executor):
     ]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_results_even_when_a_worker_dies():
     long_run = {"horizon": 3000, "replications": 12, "seed": 1}
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
@@ -88,6 +89,7 @@ def test_work_is_cancelled_when_the_rest_cannot_be_submitted():
     assert all(future.cancelled() for future in accepted)
 
 
+@pytest.mark.slow
 def test_the_manuals_cluster_example_runs_as_a_script(tmp_path):
     page = (Path(__file__).parents[1] / "book/reference/clusters.md").read_text(encoding="utf-8")
     script, printed = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", page, re.DOTALL).groups()

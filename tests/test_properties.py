@@ -261,6 +261,7 @@ steep = some(st.sampled_from([-400.0, -150.0, 0.0, 1.0]), 2)
 gentle, faint = some(st.floats(-1, 1).map(round).map(float), 2), some(st.integers(-70, 0).map(float), 2)
 
 
+@pytest.mark.slow
 @settings(quick, max_examples=150)
 @given(some(steep, 8), some(steep, 8), steep, some(st.none() | steep, 8), st.permutations(range(18)))
 def test_chains_with_many_wells(ups, downs, first, crossings, order):
@@ -270,6 +271,7 @@ def test_chains_with_many_wells(ups, downs, first, crossings, order):
     assert stationary_distribution(table[np.ix_(order, order)]) == pytest.approx(expected[order], rel=1e-11, abs=1e-280)
 
 
+@pytest.mark.slow
 @quick
 @given(some(gentle, 3), some(gentle, 3), faint, st.sampled_from(["aggregation", "gauss-seidel"]))
 def test_chains_that_nearly_fall_apart(ups, downs, crossing, method):

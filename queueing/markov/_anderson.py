@@ -4,8 +4,8 @@ Near the answer, the step F(x) − x depends almost linearly on x. So find the c
 steps cancel as nearly as possible, by least squares, and go on from the same combination of their results. We work
 with logarithms, so that every probability stays positive and tiny ones keep their relative accuracy.
 
-`scipy.optimize.anderson` does not serve. It cannot wait until the steps are small, and on our chains it takes more
-sweeps, and several times as long.
+`scipy.optimize.anderson` does as well on easy chains. But on multiserver jobs with 100 servers and 150 customers it
+has not converged after four times as many sweeps as this needs.
 """
 
 import numpy as np

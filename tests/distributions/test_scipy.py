@@ -74,6 +74,7 @@ def reference_moments(law):
         return moment(1), math.inf if law.dist.name in NO_VARIANCE else moment(2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "shapes"), CATALOGUE)
 def test_the_whole_catalogue_shifted_and_scaled(family, shapes):
     first, second = reference_moments(family(*shapes))

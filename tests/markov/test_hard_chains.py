@@ -9,7 +9,7 @@ from scipy import sparse
 
 from queueing import ConvergenceError, ModelError, Network
 from queueing.markov import BlockTridiagonal, SkipFreeChain, g_matrix, stationary_distribution, transient_distribution
-from queueing.networks import _mva
+from queueing.networks import _schweitzer
 from tests.markov.test_skip_free import by_paths
 from tests.markov.test_stationary import generator
 from tests.oracles import close
@@ -82,6 +82,7 @@ def test_a_network_whose_routing_has_two_wells():
     assert result.mean_customers[:100].sum() == close(0.5, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [1e-12, 1e-6])
 @pytest.mark.parametrize(("slow", "faster"), [(1e-13, 1), (1e-11, 1.5), (1e-20, 1.5), (1e-3, 1.5)])
 def test_a_slow_environment(slow, faster, tolerance):
@@ -95,6 +96,7 @@ def test_a_slow_environment(slow, faster, tolerance):
             assert chain.solve(method, tolerance=tolerance).vector[1::2].sum() == close(0.1, 1000 * tolerance)
 
 
+@pytest.mark.slow
 def test_the_default_eliminates_when_its_iteration_cannot_be_confirmed():
     within = sparse.csr_array((1, 1))
     for there, back in [(1, 2)] * 10 + [(1e-13, 9e-13)]:
@@ -104,6 +106,7 @@ def test_the_default_eliminates_when_its_iteration_cannot_be_confirmed():
     assert sum(level[1024:].sum() for level in levels) == close(0.1, 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("link", "seed"), [(1e-12, 2), (1e-9, 0)])
 def test_two_clusters_too_large_to_eliminate(link, seed):
     size, random = 20_000, np.random.default_rng(seed)
@@ -171,7 +174,7 @@ def test_a_level_that_is_hardly_ever_left():
 
 
 def test_schweitzer_does_not_stop_on_a_small_step(monkeypatch):
-    monkeypatch.setattr(_mva, "_MOST_ITERATIONS", 1000)
+    monkeypatch.setattr(_schweitzer, "_MOST_ITERATIONS", 1000)
     assert Network(service_times=[1, 1], customers=10**14).solve("schweitzer").mean_customers[0] == 5e13
     with pytest.raises(ConvergenceError, match="two queues"):
         Network(service_times=[1, 1 + 1e-14], customers=10**14).solve("schweitzer")

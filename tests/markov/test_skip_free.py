@@ -72,3 +72,15 @@ def test_refusals(monkeypatch):
     monkeypatch.setattr(_passage, "_MOST_SUBSTITUTIONS", 3)
     with pytest.raises(ConvergenceError, match="after 3 iterations"):
         g_matrix(random_blocks(6), "substitution")
+
+
+@pytest.mark.parametrize("switching", [1, 0.05])
+@pytest.mark.parametrize("rise", [2, 7, 40])
+def test_a_rare_long_rise_is_not_lost_by_the_cheap_first_steps(switching, rise):
+    phases = (1 - switching) * np.eye(5) + switching * np.random.default_rng(0).dirichlet(np.ones(5), 5)
+    rising = np.linspace(0.1, 0.9, 5)[:, None] / rise
+    blocks = np.zeros((rise + 1, 5, 5))
+    blocks[0], blocks[rise] = (1 - rising) * phases, rising * phases
+    given = blocks.copy()
+    assert g_matrix(blocks).matrix == close(g_matrix(blocks, "substitution").matrix, 1e-11)
+    assert np.array_equal(blocks, given)

@@ -121,6 +121,7 @@ def test_independent_reference_values(changes, expected, method):
     assert [result.throughput, result.mean_waiting_time, result.mean_busy_servers] == close(expected, 1e-9)
 
 
+@pytest.mark.slow
 def test_the_large_case():
     result = MultiserverJobs(
         servers=24,
@@ -248,3 +249,23 @@ def test_too_many_states_are_refused_before_any_enumeration(servers, classes, cu
     )
     with pytest.raises(TooLargeError, match="limit"):
         model.solve()
+
+
+@pytest.mark.parametrize(
+    ("servers", "classes", "slowest", "iterates"),
+    [(8, 3, 1, False), (100, 2, 1, False), (14, 7, 1, True), (14, 7, 1e-3, True), (14, 7, 1e-9, False)],
+)
+def test_the_default_iterates_on_wide_levels_and_loses_no_digit_that_matters(servers, classes, slowest, iterates):
+    rates = np.geomspace(1, slowest, classes)
+    model = MultiserverJobs(
+        servers=servers,
+        customers=20,
+        needs=range(1, classes + 1),
+        probabilities=[1 / classes] * classes,
+        service_rates=rates,
+        source_rate=slowest,
+    )
+    default, direct = model.solve(), model.solve("elimination")
+    assert (default.iterations > 0) == iterates
+    assert default.waiting_time_by_class == close(direct.waiting_time_by_class, 1e-10)
+    assert default.busy_servers == close(direct.busy_servers, 1e-10)

@@ -22,6 +22,7 @@ def test_every_measure_agrees_with_the_solver():
     assert covers(simulated.probability((1, 0, 1, 1)), exact.probability((1, 0, 1, 1)))
 
 
+@pytest.mark.slow
 def test_intervals_cover_about_95_times_in_100():
     losses = [simulate(RING, horizon=60, replications=5, seed=seed).loss_probability for seed in range(300)]
     assert 273 <= sum(loss.low <= 32 / 95 <= loss.high for loss in losses) <= 295

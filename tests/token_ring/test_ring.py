@@ -91,6 +91,7 @@ def whole_ring(ring):
         ([30, 8], [3, 12]),
         ([1e-5, 1e-6], [1, 2]),
         ([0.5, 0], [2, 2]),
+        ([0.4, 0.3, 0.1], [6, 4, 1]),  # 35 phases, more than are followed at once
     ],
 )
 def test_the_exact_kernel_against_the_continuous_time_chain(rates, buffers):
@@ -213,6 +214,16 @@ def test_time_is_conserved_with_long_tails(shape, last):
     law = stats.pareto(shape, scale=0.6)
     result = pair_of(law, [2, last]).solve()
     assert result.mean_cycle_time == close(0.4 / (1 - result.throughput.sum() * law.mean()), 1e-11)
+
+
+@pytest.mark.parametrize("walk", [stats.pareto(2.5, scale=0.2), stats.lognorm(2, scale=0.05)])
+def test_long_tails_in_a_stay_and_in_the_walk_after_it(walk):
+    """One station is a queue with vacations, whose services and vacations both end with the walk."""
+    service, rate = stats.pareto(2.3, scale=0.5), 0.3
+    ring = TokenRing(arrival_rates=[rate], service=[service], switch=[Deterministic(0.2)], walk=[walk])
+    busy, idle = service.mean() + walk.mean(), 0.2 + walk.mean()
+    in_queue = rate * (service.var() + walk.var() + busy**2) / (2 * (1 - rate * busy))
+    assert ring.solve().mean_waiting_time == close([in_queue + (walk.var() + idle**2) / (2 * idle)], 1e-9)
 
 
 def test_an_unlimited_buffer_is_the_limit_of_a_large_one_and_overload_solves():
