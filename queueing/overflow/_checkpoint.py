@@ -8,7 +8,6 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -26,14 +25,17 @@ class Checkpoint:
     def __init__(self, path: object) -> None:
         if not isinstance(path, str | os.PathLike | None):
             raise _checks.refusal("checkpoint", path, "a path or None")
-        self._path, self._losses = None if path is None else Path(path), dict[tuple[str, float], float]()
+        self._losses: dict[tuple[str, float], float] = {}
+        self._path = None if path is None else Path(path)
+        if self._path is None:
+            return
         try:
-            if self._path is not None:
-                self._open(self._path)
+            self._open(self._path)
         except OSError as error:
             raise ModelError(f"checkpoint is {str(path)!r}; it must be a file that can be written: {error}") from None
 
     def _open(self, path: Path) -> None:
+        """Begin a new file, or read an old one. Any other file is left untouched."""
         text = path.read_text(encoding="utf-8-sig", errors="replace") if path.exists() else ""
         cut_inside_header = _HEADER_LINE.startswith(text)
         if cut_inside_header or not text.strip():
@@ -43,11 +45,8 @@ class Checkpoint:
         if header != _HEADER:
             raise ModelError(f"checkpoint is {str(path)!r}; it must be new, or begin with {_HEADER_LINE}")
         for record in records:
-            try:
-                pairs = list(zip(map(float, record["loads"]), map(float, record["losses"]), strict=True))
-                self._losses.update({(record["graph"], load): loss for load, loss in pairs if 0 <= loss <= 1})
-            except (KeyError, TypeError, ValueError):
-                continue  # a line that was cut short; its graph is solved again
+            self._losses.update(_losses_in(record))
+        # End a line that was cut short. Appending even nothing shows at once whether the file can be written.
         self._append("" if text.endswith("\n") else "\n")
 
     def has(self, graph: str, loads: Sequence[float]) -> bool:
@@ -57,10 +56,13 @@ class Checkpoint:
         return np.array([self._losses[graph, load] for load in loads])
 
     def add(self, graphs: Sequence[str], loads: Sequence[float], losses: Sequence[Sequence[float]]) -> None:
-        records = [{"graph": graph, "loads": loads, "losses": row} for graph, row in zip(graphs, losses, strict=True)]
-        self._append("".join(json.dumps(record) + "\n" for record in records))
+        """Keep the losses of several graphs, with a row for each."""
+        lines = []
         for graph, row in zip(graphs, losses, strict=True):
-            self._losses.update({(graph, load): loss for load, loss in zip(loads, row, strict=True)})
+            lines.append(json.dumps({"graph": graph, "loads": loads, "losses": row}) + "\n")
+            for load, loss in zip(loads, row, strict=True):
+                self._losses[graph, load] = loss
+        self._append("".join(lines))
 
     def _append(self, text: str) -> None:
         if self._path is not None:
@@ -68,8 +70,23 @@ class Checkpoint:
                 file.write(text)
 
 
-def _parsed(line: str) -> dict[str, Any]:
+def _parsed(line: str) -> dict[str, object]:
+    """The line's JSON object, or an empty one if the line is spoilt."""
     try:
         return dict(json.loads(line))
     except (TypeError, ValueError):
         return {}
+
+
+def _losses_in(record: dict[str, object]) -> dict[tuple[str, float], float]:
+    """A record's losses by graph and load. A spoilt record has none, so its graph is solved again."""
+    graph = record.get("graph")
+    loads = record.get("loads")
+    losses = record.get("losses")
+    if not (isinstance(graph, str) and isinstance(loads, list) and isinstance(losses, list)):
+        return {}
+    try:
+        pairs = [(float(load), float(loss)) for load, loss in zip(loads, losses, strict=True)]
+    except (TypeError, ValueError):
+        return {}
+    return {(graph, load): loss for load, loss in pairs if 0 <= loss <= 1}

@@ -1,118 +1,154 @@
-"""Means over the steady state of one connected graph, in each kind of arithmetic."""
+"""Four ways to find the steady state of one connected graph, and the choice between them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cmp_to_key
-from itertools import starmap
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpz_mat
+from scipy import sparse
 
 from queueing._checks import is_symbolic
-from queueing._types import Integers, Number
-from queueing.markov._ladder import solve_ladder
-from queueing.markov._ladder_exact import seed_by_elimination, solve_at, weighted_polynomials
-from queueing.markov._ladder_modular import seed_by_residues
-from queueing.overflow._chain import Classes
+from queueing._limits import Limit
+from queueing._types import Integers, Number, WorkingNumber
+from queueing.markov._blocks import Blocks
+from queueing.markov._sweeps import solve_by_aggregation
+from queueing.overflow import _limits
+from queueing.overflow._blocks import ExactBlocks, exact_blocks
+from queueing.overflow._classes import Classes
+from queueing.overflow._modular import level_zero_by_primes
+from queueing.overflow._numbers import RationalFunction
+from queueing.overflow._rates import Moves, Rates, float_rates, whole_rates
+from queueing.overflow._six_steps import level_zero_by_elimination, proved_sums
+
+#: The imbalance of flow at which the iteration may stop: some fifty rounding errors of a float.
+_TOLERANCE = 1e-14
 
 
-@dataclass(frozen=True)
-class RationalFunction:
-    """A quotient of two FLINT polynomials in the load. SymPy's own would take longer than solving the chain."""
+class Solver(ABC):
+    """The steady state of the classes of one connected graph, which is found when the solver is built."""
 
-    numerator: Any
-    denominator: Any
-
-    def __add__(self, other: "RationalFunction") -> "RationalFunction":
-        cross = self.numerator * other.denominator + other.numerator * self.denominator
-        return RationalFunction(cross, self.denominator * other.denominator)
-
-    def __mul__(self, other: "RationalFunction | Fraction") -> "RationalFunction":
-        if isinstance(other, Fraction):
-            return RationalFunction(self.numerator * other.numerator, self.denominator * other.denominator)
-        return RationalFunction(self.numerator * other.numerator, self.denominator * other.denominator)
-
-    def at(self, load: Number) -> Number:
-        """The value as a Fraction, or as a SymPy expression in lowest terms if the load is one."""
-        if not is_symbolic(load):
-            point = fmpq(*load.as_integer_ratio())
-            value = self.numerator(point) / self.denominator(point)
-            return Fraction(int(value.p), int(value.q))
-        common = self.numerator.gcd(self.denominator)
-        top, bottom = self.numerator // common, self.denominator // common
-        top, bottom = top.numer() * bottom.denom(), bottom.numer() * top.denom()
-        content = top.content().gcd(bottom.content()) * (1 if bottom.leading_coefficient() > 0 else -1)
-        above, below = ([int(c // content) for c in side.coeffs()] for side in (top, bottom))
-        return _quotient(above, below, load)
-
-
-def _quotient(top: list[int], bottom: list[int], load: Number) -> Number:
-    """The SymPy quotient of two polynomials, given by their coefficients."""
-    import sympy
-
-    sides = [[(c, k) for k, c in enumerate(side) if c] for side in (top, bottom)]
-    if not load.is_Symbol or min(map(len, sides)) < 2:
-        above, below = (sympy.Add(*(c * load**k for c, k in side)) for side in sides)
-        return above / below
-
-    # There is nothing to simplify, and SymPy would take longer to find that out than the chain takes to
-    # solve. So put the terms in SymPy's own order, and build the very expression that it would.
-    def term(c: int, k: int) -> Number:
-        return sympy.Mul(c, load**k, evaluate=k == 0 or c == 1)
-
-    order = cmp_to_key(sympy.Basic.compare)
-    above, below = (sympy.Add(*sorted(starmap(term, side), key=order), evaluate=False) for side in sides)
-    return sympy.Mul(sympy.Pow(below, -1, evaluate=False), above, evaluate=False)
-
-
-class Solver:
-    """The steady state of the classes of one connected graph."""
-
+    limit: ClassVar[Limit]  #: the most classes that it takes on
     iterations = 0
     residual = 0.0
 
-    def means(self, weights: Sequence[Integers]) -> list[Any]:
-        """The mean of each of these functions of the class."""
-        raise NotImplementedError
+    @abstractmethod
+    def __init__(self, classes: Classes, load: Number) -> None: ...
+
+    @abstractmethod
+    def means(self, quantities: Sequence[Integers]) -> list[WorkingNumber]:
+        """The mean of each quantity, given its value in every class: floats, Fractions or rational functions."""
+
+
+def choose_solver(method: str, load: Number) -> type[Solver]:
+    """The solver for a checked method and load."""
+    if method == "six-step":
+        return SixStepSolver
+    if isinstance(load, float):
+        return FloatSolver
+    if is_symbolic(load) and not load.is_Rational:
+        return ModularSolver
+    return FractionSolver
 
 
 class FloatSolver(Solver):
-    def __init__(self, classes: Classes, load: float) -> None:
-        solution = solve_ladder(classes.ladder(exact=False), load)
-        self._vector, self.iterations, self.residual = solution.vector, solution.iterations, solution.residual
+    """Iterates on the equations (13) of book/chapters/overflow.ipynb#four-blocks."""
 
-    def means(self, weights: Sequence[Integers]) -> list[Any]:
-        return [float((self._vector * row).sum()) for row in weights]
+    limit = _limits.FLOAT_CLASSES
+
+    def __init__(self, classes: Classes, load: Number) -> None:
+        solution = solve_by_aggregation(float_blocks(float_rates(classes), float(load)), tolerance=_TOLERANCE)
+        self._probabilities = solution.vector
+        self.iterations = solution.iterations
+        self.residual = solution.residual
+
+    def means(self, quantities: Sequence[Integers]) -> list[float]:
+        return [float((self._probabilities * quantity).sum()) for quantity in quantities]
 
 
 class FractionSolver(Solver):
-    def __init__(self, classes: Classes, load: Fraction) -> None:
-        self._vector = np.array(solve_at(classes.ladder(exact=True), load), dtype=object)
+    """Solves the same equations at one load, in whole numbers."""
 
-    def means(self, weights: Sequence[Integers]) -> list[Any]:
-        total = self._vector.sum()
-        return [Fraction(self._vector @ row.astype(object), total) for row in weights]
+    limit = _limits.FRACTION_CLASSES
+
+    def __init__(self, classes: Classes, load: Number) -> None:
+        self.limit.check(len(classes))
+        weights = weights_at(exact_blocks(whole_rates(classes)), Fraction(load))
+        self._weights = np.array(weights, dtype=object)
+
+    def means(self, quantities: Sequence[Integers]) -> list[Fraction]:
+        total = self._weights.sum()
+        return [Fraction(self._weights @ quantity.astype(object), total) for quantity in quantities]
 
 
 class PolynomialSolver(Solver):
-    def __init__(self, classes: Classes, *, six_steps: bool) -> None:
-        self._chain = classes.ladder(exact=True)
-        self._seed = (seed_by_elimination if six_steps else seed_by_residues)(self._chain)
+    """Finds means as functions of the load, so it does not use the load's value. Its two kinds find Q_0 differently."""
 
-    def means(self, weights: Sequence[Integers]) -> list[Any]:
-        rows = np.array([np.ones_like(weights[0]), *weights])
-        total, *sums = weighted_polynomials(self._chain, self._seed, rows)
-        return [RationalFunction(fmpq_poly(part), total) for part in sums]
+    def __init__(self, classes: Classes, load: Number) -> None:
+        self.limit.check(len(classes))
+        self._blocks = exact_blocks(whole_rates(classes))
+        self._level_zero = self._find_level_zero()
+
+    @abstractmethod
+    def _find_level_zero(self) -> list[int]: ...
+
+    def means(self, quantities: Sequence[Integers]) -> list[RationalFunction]:
+        """Step 6 of book/chapters/overflow.ipynb#the-six-steps: divide by Z."""
+        ones = np.ones_like(quantities[0])
+        Z, *sums = proved_sums(self._blocks, self._level_zero, np.array([ones, *quantities]))
+        return [RationalFunction(weighted_sum, Z) for weighted_sum in sums]
 
 
-def like(load: Number, value: Any) -> Number:
-    """A solver's value, as the same kind of number as the load."""
-    if isinstance(value, RationalFunction):
-        value = value.at(load)
-    if is_symbolic(load):
-        import sympy
+class SixStepSolver(PolynomialSolver):
+    limit = _limits.SIX_STEP_CLASSES
 
-        return sympy.sympify(value)
-    return type(load)(value)
+    def _find_level_zero(self) -> list[int]:
+        return level_zero_by_elimination(self._blocks)
+
+
+class ModularSolver(PolynomialSolver):
+    limit = _limits.SYMBOLIC_CLASSES
+
+    def _find_level_zero(self) -> list[int]:
+        return level_zero_by_primes(self._blocks)
+
+
+def float_blocks(rates: Rates, load: float) -> Blocks:
+    """The chain as `queueing.markov` takes it. Every busy node ends its service at rate 1, so there is one well."""
+
+    def as_matrix(moves: Moves, from_level: int, to_level: int) -> sparse.csr_array:
+        shape = (rates.sizes[from_level], rates.sizes[to_level])
+        return sparse.csr_array((moves.rates, (moves.sources, moves.targets)), shape=shape)
+
+    up = [as_matrix(moves, k, k + 1) for k, moves in enumerate(rates.up)]
+    down = [as_matrix(moves, k + 1, k) for k, moves in enumerate(rates.down)]
+    return Blocks(up, down, None, np.full(len(up), load), has_one_well=True)
+
+
+def weights_at(blocks: ExactBlocks, load: Fraction) -> list[int]:
+    """Whole numbers in proportion to the classes' probabilities, from (13) times the load's denominator.
+
+    >>> from queueing.overflow._blocks import ring_blocks
+    >>> weights = weights_at(ring_blocks(2), Fraction(1))
+    >>> [str(Fraction(weight, sum(weights))) for weight in weights]
+    ['1/5', '2/5', '2/5']
+    """
+    arrival, service = load.as_integer_ratio()
+    starts = blocks.starts
+    size = starts[-1]
+    equations = fmpz_mat(size, size)
+    for k in range(1, blocks.top + 1):
+        for i, (down, up) in enumerate(zip(blocks.A[k], blocks.C[k], strict=True), start=starts[k]):
+            equations[i, i] = -(service * down + arrival * up)
+        for (row, column), rate in blocks.B[k].items():
+            equations[starts[k] + row, starts[k - 1] + column] = arrival * rate
+        for (row, column), rate in blocks.D[k].items():
+            equations[starts[k] + row, starts[k + 1] + column] = service * rate
+
+    # The equation of level 0 follows from the others. In its place, we set that level's unknown to 1.
+    equations[0, 0] = 1
+    right_side = fmpz_mat(size, 1)
+    right_side[0, 0] = 1
+    unknowns, _ = equations.solve(right_side).numer_denom()
+    return [int(unknown) * factor for unknown, factor in zip(unknowns.entries(), blocks.column_factors, strict=True)]
