@@ -7,6 +7,7 @@ mass is 1. SciPy's formula is kept if the integral confirms it, since it then ha
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,12 @@ _ROUNDING = 1e-12
 _SAME_DENSITY, _MULTIPLES = 1e-10, np.geomspace(0.01, 30, 50)
 #: Standard deviations from the stated mean at which to look for a narrow peak.
 _AROUND_THE_MEAN = np.array([-32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32])
+
+
+class WeightedTimes(NamedTuple):
+    times: Floats
+    weights: Floats
+    mean_left_out: float  #: what the mean loses by putting a tail's mass at the last time
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +76,7 @@ class SciPyDuration(CheckedDuration):
         densities = law.density((_MULTIPLES * self.mean - law.shift) / law.scale) / law.scale
         return bool(np.allclose(densities * self.mean, np.exp(-_MULTIPLES), rtol=0, atol=_SAME_DENSITY))
 
-    def weighted_times(self, cuts: Floats) -> tuple[Floats, Floats]:
+    def weighted_times(self, cuts: Floats) -> WeightedTimes:
         """Increasing times and their probabilities, for averaging a function that is smooth between the `cuts`.
 
         If the law has a tail that no float can reach, the last time carries its mass.
@@ -86,8 +93,10 @@ class SciPyDuration(CheckedDuration):
             raise ModelError(
                 f"the tail of {self.name} matters at times so long that its density underflows; cut it off"
             )
-        weights[-1] += integral.tail.moments[0]
-        return self._times(distances[weights > 0]), weights[weights > 0] / mass
+        tail_mass, tail_mean, _ = integral.tail.moments
+        weights[-1] += tail_mass
+        mean_left_out = self._law.scale * max(tail_mean - tail_mass * distances[-1], 0)
+        return WeightedTimes(self._times(distances[weights > 0]), weights[weights > 0] / mass, mean_left_out / mass)
 
     def _times(self, distances: Floats | float) -> Floats:
         """The durations at these distances from the lowest value of the standard form."""

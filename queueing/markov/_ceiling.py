@@ -2,7 +2,7 @@
 
 This is the elimination of `_elimination`, a level at a time. Once the levels above k are removed, the chain can leave
 level k only for level k − 1, by the block A_0. So removing level k in its turn changes only the blocks that lead
-*into* level k − 1, and we need hold only one column of the matrix at a time. Nothing is subtracted.
+*into* level k − 1, and we need hold only one column of the matrix at a time.
 """
 
 import math

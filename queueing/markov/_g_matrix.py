@@ -58,7 +58,8 @@ def g_matrix(blocks: ListOf[MatrixLike], method: str = "auto", *, tolerance: flo
     Parameters
     ----------
     blocks
-        Square matrices whose sum is stochastic. G is stochastic too, unless the chain drifts upward.
+        Square matrices whose sum is stochastic. G is stochastic too, unless the chain drifts upward, or can be trapped
+        where it never comes down.
     method
         "substitution" is (4.4) of Rego and Szpankowski, which is slow near zero drift. "newton" is Newton's method
         from 0. "auto" iterates G ← (I − Σ A_k G^(k−1))⁻¹ A_0 from a stochastic start, which removes the slow

@@ -151,8 +151,9 @@ def newton_step(slopes: Floats, matrix: Floats, right: Floats) -> Floats:
     """Solve Δ − Σ slopes[j] Δ G^j = right for the matrix Δ.
 
     As one linear system that has size² unknowns, which is too many. So change to Schur's basis, G = Q T Q*, in which T
-    is triangular. For H = Δ Q the equation is H − Σ slopes[j] H T^j = right Q. Column i of H T^j involves only the
-    columns of H up to i, so they can be found in turn, each from a system with `size` unknowns:
+    is triangular and Q*, the conjugate transpose of Q, is its inverse. For H = Δ Q the equation is
+    H − Σ slopes[j] H T^j = right Q. Column i of H T^j involves only the columns of H up to i, so they can be found in
+    turn, each from a system with `size` unknowns:
 
         (I − Σ_j T^j[i, i] slopes[j]) H[:, i] = (right Q)[:, i] + Σ_j slopes[j] Σ_(k < i) H[:, k] T^j[k, i].
     """

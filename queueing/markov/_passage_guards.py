@@ -62,7 +62,7 @@ class Survey(NamedTuple):
 
 def survey_phases(blocks: Floats) -> Survey:
     phases = blocks.sum(axis=0)
-    rises = np.arange(len(blocks)) @ row_sums(blocks) - 1  # the mean change of level, from each phase
+    rises = np.arange(len(blocks)) @ row_sums(blocks) - 1  # the mean change of level in a step that is not idle
     if _is_plainly_harmless(phases, rises):
         return Survey(comes_down=True, mixes_slowly=False)
 

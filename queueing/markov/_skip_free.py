@@ -126,7 +126,7 @@ class SkipFreeSolution(Result):
         order = _checks.count("order", order, minimum=1)
         _limits.MOMENT_ORDER.check(order, argument="order")
         coefficients = moments_from_blocks(self.level_zero, self._blocks, self._boundary, self.passage, order + 1)
-        # These sum to the means of C(level − 1, k). Stirling's numbers turn such binomials into a power.
+        # These sum to the means of C(level − 1, k). With Stirling's numbers S, n^r = Σ S(r+1, k+1) k! C(n−1, k).
         weights = [stirling2(order + 1, k + 1, exact=True) * math.factorial(k) for k in range(order + 1)]
         return float(sum(weight * row.sum() for weight, row in zip(weights, coefficients, strict=True)))
 

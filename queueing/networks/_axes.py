@@ -81,7 +81,7 @@ class Axes:
         if known:
             is_first_naming = are_positions(known[0]) and set(keys).isdisjoint(known[0])
             if not is_first_naming:
-                raise _wrong_keys(name, keys, axis, known[0], default)
+                raise _wrong_keys(name, keys, axis, known[0], default)  # a misspelt name ends here
         if len(keys) != size:
             raise ModelError(
                 f"{name} has the keys {listed(keys)}, and no earlier argument names every {axis.noun}; "

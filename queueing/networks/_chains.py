@@ -1,7 +1,8 @@
 """Who visits where: which classes are closed and which are open, and the stations that each comes to.
 
-Classes that turn into each other share one population (book/further/network_extensions.ipynb#bcmp-networks). Such a
-group is a *chain* if it has customers, and *open* if it has arrivals. A class that never changes is a group by itself.
+If a customer can change from one class to another, the two share one population: see
+book/further/network_extensions.ipynb#bcmp-networks. Such a group of classes is a *chain* if it has customers (the word
+is BCMP's, and means no Markov chain), and *open* if it has arrivals. A class that never changes is a group by itself.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from queueing.networks._arguments import Arguments
 
 
 class Chain(NamedTuple):
-    """Closed classes that can turn into each other, and how many customers they hold together."""
+    """Closed classes that changes of class link, and how many customers they hold together."""
 
     classes: list[int]
     customers: int
@@ -25,7 +26,7 @@ class Chain(NamedTuple):
 class Visitors(NamedTuple):
     """Who visits where, though not how often."""
 
-    groups: list[list[int]]  #: every class, in groups that turn into each other
+    groups: list[list[int]]  #: every class, in groups that changes of class link
     chains: list[Chain]
     open_classes: list[int]
     visited: Booleans  #: [class][station]

@@ -7,11 +7,15 @@ Building a `Network` only checks it, in two steps:
 2. The arguments together (_chains.py): which classes are closed and which open, and who visits where. For a routing,
    that takes its row sums and its graph (_routing.py).
 
+From step 2 on, `numbers` is the kind of arithmetic that the arguments call for. It turns them into *working numbers*:
+floats into decimals of 80 digits, and Fractions and symbols into exact ones (queueing/_arithmetic.py).
+
 Solving it takes four more:
 
 3. The traffic equations give the visits, and so the demands (_traffic.py). A simulation needs these too.
 4. There must be a product form and a steady state (_conditions.py).
-5. The network is reduced to a closed one, which is solved by the method that was asked for (_reduction.py).
+5. The network is reduced to a closed one, which is solved by the method that was asked for (_reduction.py). If all
+   its classes are open, nothing is left to solve, and each station has a formula of its own (_open.py).
 6. That solution gives the measures of each class at each station (_measures.py).
 """
 
@@ -45,8 +49,8 @@ class Network:
     With none of those three, `service_times` are *demands*: the total times per cycle, or per arrival.
 
     Any array may be a Series, a DataFrame or a dict by name, and they are lined up by their labels. A dict may
-    leave out entries that are 0, and in `servers` and `discipline` the stations that have the default.
-    `routes` and `speeds` take the stations' names too.
+    leave out entries that are 0, except in the service or `visits` of a single class, and in `servers` and
+    `discipline` the stations that have the default. `routes` and `speeds` take the stations' names too.
 
     The model is that of book/chapters/networks.ipynb#the-model, and the classes are those of
     book/further/network_extensions.ipynb#bcmp-networks.
@@ -116,6 +120,7 @@ class Network:
     _labels: Names = field(default=Names())
 
     def __post_init__(self) -> None:
+        # Each of these cached properties runs its checks when it is first read, which is here.
         arguments = self._arguments  # step 1
         require_service_where_visited(arguments, self._visitors)  # step 2
 
@@ -187,7 +192,7 @@ class Network:
     @cached_property
     def _arguments(self) -> Arguments:
         """Check each argument. They are read in the signature's order, as the first with labels sets the model's."""
-        axes = Axes(self._labels)
+        axes = Axes(self._labels)  # this learns the shape and the names as the arguments are read
 
         _reading.require_exactly_one({"service_rates": self.service_rates, "service_times": self.service_times})
         service_rates = None if self.service_rates is None else _reading.read_service_rates(axes, self.service_rates)

@@ -32,6 +32,9 @@ class Names(NamedTuple):
     """What a network's classes and stations are called. Without labels they are called 0, 1, 2, ...
 
     "The service" is whichever of `service_rates` and `service_times` was given.
+
+    An *order* is one list of labels. Usually there is one for the classes and one for the stations. There are more if
+    arguments have labels with nothing in common, which go by position (queueing/_labels.py). The first gives the names.
     """
 
     shape: tuple[int, ...] = ()  #: of the service: [station], or [class][station]

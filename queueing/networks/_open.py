@@ -6,7 +6,9 @@ be their total demand at the station, which is the work that they bring per unit
     c_k = 1 / (α(1) ··· α(k)).
 
 Take the station's factor (book/further/network_extensions.ipynb#bcmp-networks) with n closed customers and m open
-ones. Leaving out the closed chains' own part, n! Π ρ_r^n_r / n_r!, it is C(n + m, m) a^m c_{n+m}. Summing over m gives
+ones. Leaving out the closed chains' own part, n! Π ρ_r^n_r / n_r!, it is C(n + m, m) a^m c_{n+m}. For the factor has
+(n + m)!, and by the multinomial theorem the ways to split m among the open classes add up to a^m / m!. Summing over m
+gives
 
     φ(n) = Σ_m C(n + m, m) a^m c_{n+m}
 
@@ -139,6 +141,7 @@ class OpenStation:
             terms = (chance * (n + 1) / speed(self.speeds, n + 1) for n, chance in enumerate(closed_marginal))
             return self._demand * sum(terms)
         if len(self.speeds) == 1 or closed_mean == 0:  # only one speed comes into it, so the mean of n is enough
+            # With one server and no closed customers, this is Jackson's a / (1 − a).
             return self._demand * (1 + closed_mean) / self.speeds[0]
         # Only Schweitzer's approximation gives no distribution where the speed varies. Take the speed at the mean.
         return self._demand * (1 + closed_mean) / speed(self.speeds, round(closed_mean) + 1)

@@ -152,9 +152,10 @@ def _solve_with_a_high_cap(traffic: Traffic, method: str) -> SolvedNetwork:
 
     The cap is doubled until the population is hardly ever above half of it, and its distribution is falling at the cap.
     That half lies past every listed speed, since until then a change of speed could make the distribution rise again.
+    So could the closed customers, if they can all be caught in a jam.
     """
     listed = len(traffic.arrival_speeds) + sum(len(speeds) for speeds in traffic.speeds if speeds is not None)
-    cap = 2 * (listed + _FIRST_MARGIN)
+    cap = 2 * (listed + _open_customers_in_a_jam(traffic) + _FIRST_MARGIN)
     while True:
         closed = close_with_outside_world(traffic, cap)
         solved = SolvedNetwork(traffic, closed, method)
@@ -164,6 +165,24 @@ def _solve_with_a_high_cap(traffic: Traffic, method: str) -> SolvedNetwork:
         if is_rarely_above_half and is_falling:
             return solved
         cap *= 2
+
+
+def _open_customers_in_a_jam(traffic: Traffic) -> int:
+    """About how many open customers gather at the stations whose speed falls, if all the closed ones are there.
+
+    At its last speed, a station with the open load ρ and n closed customers holds (n + 1) ρ / (1 − ρ) open ones on
+    average (see `_open`). That state may be far likelier than any with few customers, with a deep valley between.
+    """
+    closed_classes = [r for chain in traffic.chains for r in chain.classes]
+    customers = sum(chain.customers for chain in traffic.chains)
+    closed_demands = traffic.total_demands(closed_classes)
+    open_demands = traffic.total_demands(traffic.open_classes) * traffic.arrival_speeds[-1]
+    gathered = 0
+    for i, speeds in enumerate(traffic.speeds):
+        if isinstance(speeds, list) and speeds[-1] < max(speeds) and closed_demands[i] != 0:
+            load = open_demands[i] / speeds[-1]
+            gathered += math.ceil((customers + 1) * load / (1 - load))
+    return gathered
 
 
 def _solve_again(arguments: Arguments, method: str) -> SolvedNetwork:

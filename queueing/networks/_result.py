@@ -33,7 +33,7 @@ class NetworkResult(Result):
         The mean time per visit.
     log_normalizing_constant
         ln G, for demands equal to visits times mean service times. With `routing`, the first station that a
-        closed chain visits has one visit. None for Schweitzer's approximation.
+        closed chain visits has one visit. None if Schweitzer's method has approximated a closed chain.
     iterations, residual
         For Schweitzer's approximation, the count and the last relative change. Otherwise 0.
     """

@@ -5,6 +5,8 @@ Draw a node for each place, that is, each class at each station, and an arrow fo
     in a closed network   every row must sum to 1, and the graph must have just one piece that no arrow leaves;
     in an open network    no row may sum to more than 1, and wherever an arrival can reach there must be a way out.
 
+A place whose row is all zeros, and to which no arrow leads, is no part of the graph. Nobody goes there.
+
 The places that are visited in the long run are those in the one piece, or those that an arrival can reach. With the
 outside as one more place, each of them leads to every other. So on them the traffic equations have one solution, up
 to a factor, and it is above 0: the graph alone tells which places are visited.
@@ -18,7 +20,7 @@ import numpy as np
 
 from queueing._arithmetic import Arithmetic
 from queueing._checks import SUM_TOLERANCE, is_symbolic, summing_hint
-from queueing._types import Array, Booleans, WorkingNumber
+from queueing._types import Array, Booleans, Expression, WorkingNumber
 from queueing.errors import ModelError
 from queueing.networks._arguments import Place, moves_from
 from queueing.networks._limits import EXACT_ROUTING, ROUTING
@@ -29,7 +31,8 @@ Row: TypeAlias = dict[Place, WorkingNumber]
 Rows: TypeAlias = dict[Place, Row]
 #: Where arrivals come from and departures go, as one more place.
 OUTSIDE: Place = (-1, -1)
-#: Writing chances as floats moves their sum by up to 1.1e-16. This allows for a few such roundings.
+#: Writing chances as floats moves their sum by up to 1.1e-16. This allows for a few such roundings. A row that
+#: lacks any more of 1 has a true exit, however rare. One that exceeds 1 cannot be meant, so it is allowed more.
 _ROW_ROUNDING = 4e-16
 
 
@@ -60,7 +63,7 @@ def rows_in_use(numbers: Arithmetic, routing: Array, is_served: Booleans) -> Row
 
 
 def linked_classes(rows: Rows, class_count: int) -> list[list[int]]:
-    """The classes, in groups that turn into each other."""
+    """The classes, in groups that changes of class link, in either direction."""
     changes = nx.empty_graph(class_count)
     changes.add_edges_from({(r, s) for (r, _), row in rows.items() for s, _ in row})
     return sorted(sorted(group) for group in nx.connected_components(changes))
@@ -99,7 +102,7 @@ def check_open_routing(numbers: Arithmetic, names: Names, rows: Rows, entrances:
     for place in sorted(graph):
         row = rows.get(place, {})
         total = sum(row.values())
-        if numbers.estimate(total - 1) > SUM_TOLERANCE:
+        if _exceeds_one(numbers, total):
             raise ModelError(
                 f"routing row {_describe(names, place)} sums to {numbers.show(total)}; it must not exceed 1; "
                 "a row holds the chances of going *from* one station, so perhaps it is transposed, or in percent"
@@ -110,8 +113,8 @@ def check_open_routing(numbers: Arithmetic, names: Names, rows: Rows, entrances:
     graph.add_node(OUTSIDE)
     graph.add_edges_from((OUTSIDE, place) for place in entrances)
     graph.add_edges_from((place, OUTSIDE) for place in exits)
-    visited = nx.descendants(graph, OUTSIDE)
-    trapped = visited - nx.ancestors(graph, OUTSIDE)
+    visited = nx.descendants(graph, OUTSIDE)  # the places that an arrival can reach
+    trapped = visited - nx.ancestors(graph, OUTSIDE)  # less those that have a way out
     if trapped:
         raise ModelError(
             f"customers who reach station {_describe(names, min(trapped))} can never leave; "
@@ -119,6 +122,15 @@ def check_open_routing(numbers: Arithmetic, names: Names, rows: Rows, entrances:
         )
     _require_solvable_size(numbers, len(visited) + 1)  # the outside has an equation too
     return sorted(visited)
+
+
+def _exceeds_one(numbers: Arithmetic, total: WorkingNumber) -> bool:
+    """Whether a row's sum is above 1 by more than rounding, or is above 1 whatever its symbols stand for."""
+    excess = numbers.estimate(total - 1)
+    if math.isnan(excess):
+        expression: Expression = numbers.to_result(total - 1)
+        return bool(expression.is_positive)
+    return excess > SUM_TOLERANCE
 
 
 def _graph(rows: Rows) -> nx.DiGraph:

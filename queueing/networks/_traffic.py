@@ -35,7 +35,8 @@ def solve_traffic_equations(numbers: Arithmetic, rows: Rows) -> dict[Place, Work
 
     Make the outside the first place, with γ as its row, and send to it what each other row lacks of 1. Since v = 1
     there, its term in the first equations is γ_i, and they become the second. Its own equation says that customers
-    leave as fast as they come, Σ γ_i; elimination takes rates as well as chances, so γ need not sum to 1.
+    leave as fast as they come, Σ γ_i; elimination takes rates as well as chances, so γ need not sum to 1. What it
+    solves is the balance of flows, v_i Σ_j r_ij = Σ_j v_j r_ji, which is v = vR wherever a row does sum to 1.
 
     >>> rows = {OUTSIDE: {cpu: Fraction(3)}, cpu: {disk: 1}, disk: {cpu: Fraction(1, 4), OUTSIDE: Fraction(3, 4)}}
     >>> solve_traffic_equations(Arithmetic([Fraction(1)]), rows)[cpu]
@@ -45,7 +46,7 @@ def solve_traffic_equations(numbers: Arithmetic, rows: Rows) -> dict[Place, Work
         weights = [numbers.to_working(1)]
     elif EXACT_ROUTING.allows(len(rows)):
         weights = eliminate(_as_matrix(rows, object)).tolist()
-    else:  # too many for working numbers, and only a network in floats gets this far
+    else:  # decimals too would be slow at this size; an exact network was refused when it was built
         weights = _eliminate_in_floats(numbers, _as_matrix(rows, float))
     return {place: weight / weights[0] for place, weight in zip(rows, weights, strict=True)}
 
@@ -118,7 +119,7 @@ def _visits_without_routing(numbers: Arithmetic, arguments: Arguments, visitors:
 
 
 def _visits_by_routing(numbers: Arithmetic, arguments: Arguments, visitors: Visitors, routing: Array) -> Array:
-    """Each group of classes that turn into each other has traffic equations of its own."""
+    """Each group of classes that changes of class link has traffic equations of its own."""
     arrivals = arguments.arrivals_by_class()
     visits = np.full(visitors.visited.shape, numbers.to_working(0), dtype=object)
     for classes in visitors.groups:
@@ -126,7 +127,7 @@ def _visits_by_routing(numbers: Arithmetic, arguments: Arguments, visitors: Visi
         if not places:
             continue
         rows: Rows = {}
-        if classes[0] in visitors.open_classes:
+        if classes[0] in visitors.open_classes:  # the outside goes in first, since the first place gets v = 1
             rows[OUTSIDE] = {place: numbers.to_working(arrivals[place]) for place in places}
             for place in places:
                 rows[place] = _with_exit(numbers, routing_row(numbers, routing, place))
@@ -147,7 +148,7 @@ def _with_exit(numbers: Arithmetic, row: Row) -> Row:
 
 
 def _without_rounding(row: Row) -> Row:
-    """A row that sums to 1 but for rounding, such as three times 0.3333333333, put right."""
+    """A row that sums to 1 but for rounding, put right."""
     total = sum(row.values())
     return {target: chance / total for target, chance in row.items()}
 

@@ -17,6 +17,8 @@ from queueing.simulation._tools import Occupancy, after, area, check_length, num
 class OverflowSimulation(SimulationResult):
     """The simulated measures of an `OverflowNetwork`."""
 
+    _model: OverflowNetwork
+
     def probability(self, state: StateLike) -> Estimate:
         """The fraction of time spent in one state."""
         busy = read_state(state, list(self._model.graph))

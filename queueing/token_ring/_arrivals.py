@@ -8,7 +8,8 @@ arrival acts by one sparse matrix U. If K is the number of arrivals during T, th
 and the mean time spent in each state comes from the same sum with the weights P(K > k) / Λ. Both are derived in
 book/further/exact_ring.ipynb#a-phase-that-is-markov. The distribution of K comes from `_counts`.
 
-The arrays are those of `_cycle`. A matrix acts on them from the left, so our U is [to][from], the book's transposed.
+The arrays are those of `_cycle`. All their axes but the last are flattened into U's index, which leaves a column for
+each starting phase. U acts on those from the left, so ours is [to][from], the transpose of the book's.
 """
 
 import math
@@ -23,7 +24,7 @@ from scipy.special import gammainccinv
 from queueing._progress import progress
 from queueing._types import Floats
 from queueing.token_ring import _limits
-from queueing.token_ring._counts import Counts, count_during_visit
+from queueing.token_ring._counts import Counts, add_counts
 from queueing.token_ring._ring import Ring, Visit
 from queueing.token_ring._series import AroundOne, ByCount, Series, one_more
 
@@ -36,19 +37,24 @@ _COLUMNS_AT_ONCE = 32
 _FEWEST_ARRIVALS = 1e-100
 #: A buffer counts as sure to be full if it has room with no more than this probability.
 _STILL_ROOM = 1e-23
-#: If no buffer can fill, any number of arrivals may be listed. This many cover most laws without `_long_tail`.
+#: Up to this many rows, a dense product is quicker than a sparse one, which has more overhead.
+_MOST_DENSE = 64
+#: If no buffer can fill, the list may end anywhere, since `_long_tail` is then exact. Most laws end before this.
 _LISTED_BY_DEFAULT = 60
 
 
 class Arrivals:
-    """The arrivals at a ring. Of the other stations, only those in `filling` take packets in; by default all do."""
+    """The arrivals at a ring.
+
+    `filling` is for `_records`: of the other stations, only those take packets in. By default they all do.
+    """
 
     def __init__(self, ring: Ring, series: Series, filling: Sequence[int] | None = None) -> None:
         self._ring = ring
         self._series = series
         self._rate = _uniform_rate(ring)
         self._one_arrival = _one_arrival(ring, series, self._rate, ring.others if filling is None else filling)
-        self._known_counts: dict[tuple[Visit, int], Counts] = {}
+        self._until_full = _arrivals_until_full(ring, series, self._rate)
 
     def after(self, *cases: Case) -> Floats:
         """The probabilities at the end of the visit: D(visit) applied to each case's array, and the results added."""
@@ -58,7 +64,7 @@ class Arrivals:
             weights = counts.chances.copy()
             weights[-1] += counts.beyond  # either negligible, or so many arrivals that more find every buffer full
             terms.append((weights, chances))
-            if counts.is_cut_short and isinstance(self._series, AroundOne):
+            if counts.is_cut_short and isinstance(self._series, AroundOne):  # Taylor coefficients never stop growing
                 terms.append(self._long_tail(visit, counts, chances))
         return _sum_of_powers(self._one_arrival, terms)
 
@@ -68,22 +74,21 @@ class Arrivals:
         for visit, chances in cases:
             counts = self._counts(visit, chances.size)
             weights = counts.tails.copy()
-            if counts.is_cut_short:  # all the rest of the time is spent with full buffers
-                weights[-1] = max(weights[-1], counts.excess(self._rate * visit.mean))
+            if counts.is_cut_short:  # the rest of the time is spent with full buffers, so add up the later weights
+                weights[-1] = counts.excess
             terms.append((weights / self._rate, chances))
         return _sum_of_powers(self._one_arrival, terms)
 
     def _counts(self, visit: Visit, entries: int) -> Counts:
         """The distribution of K, until what is left is negligible or every buffer is sure to be full."""
-        until_full = _arrivals_until_full(self._ring, self._series, self._rate)
-        most = min(until_full, _limits.most_arrivals(self._ring, entries))
-        key = visit, math.ceil(most)
-        if key not in self._known_counts:
-            self._known_counts[key] = count_during_visit(visit, self._rate, math.ceil(most))
-        counts = self._known_counts[key]
-        if counts.is_cut_short and most < until_full:
+        allowed = _limits.most_arrivals(self._ring, entries)
+        most = math.ceil(min(self._until_full, allowed))
+        stay, walk = (self._ring.arrivals_during(duration, self._rate, most) for duration in visit)
+        if allowed >= self._until_full:
+            return add_counts(stay, walk, most)
+        if stay.is_cut_short or walk.is_cut_short:
             raise _limits.too_many_arrivals(self._ring, entries)
-        return counts
+        return add_counts(stay, walk, 2 * most + 1)  # both lists are whole, and this keeps all of their sum
 
     def _long_tail(self, visit: Visit, counts: Counts, chances: Floats) -> tuple[Floats, Floats]:
         """The term that the unlisted arrivals of a long visit add to the Taylor coefficients.
@@ -93,21 +98,21 @@ class Arrivals:
 
             (1 + p h)^J = 1 + J p h + J (J − 1) / 2 p² h² + ...
 
-        `after` has counted the 1. The means of the next two coefficients follow from the moments of the visit.
+        `after` has counted the 1. Here we multiply the array by the means of the next two terms, and give that
+        the weight 1 at k = n alone, so that U^n fills its buffers.
         """
         share = self._ring.arrival_rates[-1] / self._rate
-        mean = self._rate * visit.mean
         extra = np.zeros_like(chances)
-        extra[..., 1:, :] = share * counts.excess(mean) * chances[..., :-1, :]
+        extra[..., 1:, :] = share * counts.excess * chances[..., :-1, :]
         if self._series.length > 2 and share > 0:
-            mean_pairs = (self._rate**2 * visit.variance + mean**2) / 2  # E[K (K − 1)] / 2 = Λ² E[T²] / 2
-            extra[..., 2, :] += share**2 * counts.excess_pairs(mean, mean_pairs) * chances[..., 0, :]
+            mean_pairs = (self._rate**2 * visit.variance + (self._rate * visit.mean) ** 2) / 2  # Λ² E[T²] / 2
+            extra[..., 2, :] += share**2 * counts.excess_pairs(mean_pairs) * chances[..., 0, :]
         only_at_n = np.zeros_like(counts.chances)
         only_at_n[-1] = 1
         return only_at_n, extra
 
 
-def _one_arrival(ring: Ring, series: Series, rate: float, filling: Sequence[int]) -> sparse.csr_array:
+def _one_arrival(ring: Ring, series: Series, rate: float, filling: Sequence[int]) -> Floats | sparse.csr_array:
     """U, a sum over the stations. An arrival at one station moves along that station's axis, and along no other."""
     states = np.arange(ring.phases * series.length, dtype=np.int32).reshape(*ring.shape, series.length)
     ignored = 1 - sum(ring.arrival_rates) / rate  # 0 unless `_uniform_rate` has added arrivals that do nothing
@@ -122,10 +127,10 @@ def _one_arrival(ring: Ring, series: Series, rate: float, filling: Sequence[int]
     entries = np.concatenate(chances), (np.concatenate(targets), np.concatenate(sources))
     matrix = sparse.csr_array(entries, shape=(states.size, states.size))  # repeated entries add up
     matrix.eliminate_zeros()
-    return matrix
+    return matrix.toarray() if states.size <= _MOST_DENSE else matrix
 
 
-def _sum_of_powers(matrix: sparse.csr_array, terms: list[tuple[Floats, Floats]]) -> Floats:
+def _sum_of_powers(matrix: Floats | sparse.csr_array, terms: list[tuple[Floats, Floats]]) -> Floats:
     """Σ_k weights[k] matrix^k array, added over the terms (weights, array), whose arrays all have one shape.
 
     A large ring spends most of its time here. By Horner's rule, c_0 + U (c_1 + U (c_2 + ...)), all the terms share
@@ -141,8 +146,8 @@ def _sum_of_powers(matrix: sparse.csr_array, terms: list[tuple[Floats, Floats]])
         total = np.zeros(result[:, columns].shape)
         for k in range(highest, -1, -1):
             for weights, part in parts:
-                if k < len(weights):
-                    daxpy(part, total.reshape(-1), a=weights[k])  # total += weights[k] * part, with no temporary
+                if k < len(weights) and weights[k] > 0:
+                    daxpy(part, total.ravel(), a=weights[k])  # total += weights[k] * part, with no temporary
             if k > 0:
                 total = matrix @ total
         result[:, columns] = total
@@ -163,7 +168,7 @@ def _arrivals_until_full(ring: Ring, series: Series, rate: float) -> float:
     Poisson number with the same mean, and `gammainccinv(size, p)` is the Poisson mean that gives fewer than `size` with
     probability p.
     """
-    sizes = (*ring.shape, series.length if isinstance(series, ByCount) else 1)  # Taylor coefficients never fill
+    sizes = (*ring.shape, series.length if isinstance(series, ByCount) else 1)  # size 1 has nothing to fill
     needed = [
         float(gammainccinv(size, _STILL_ROOM)) * rate / own_rate
         for size, own_rate in zip(sizes, ring.arrival_rates, strict=True)

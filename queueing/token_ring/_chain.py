@@ -10,7 +10,6 @@ from queueing._types import Floats
 from queueing.distributions._durations import CheckedDuration
 from queueing.markov._stationary import steady_state_of_steps
 from queueing.token_ring import _limits
-from queueing.token_ring._counts import count_arrivals
 from queueing.token_ring._ring import Ring, Visit
 from queueing.token_ring._series import AroundOne, ByCount, Series
 
@@ -69,7 +68,7 @@ def count_blocks(ring: Ring, room: float) -> BlockCount:
     """
     most = int(min(_limits.most_blocks(ring), room + 1))
     at_least = np.cumsum(_bound_on_packets(ring, most)[::-1])[::-1]
-    # In light traffic a wait comes from two packets in one cycle, so a chance must be small even beside that one.
+    # As in `_counts`, what we leave out must be small even beside the chance of two packets, about that of one squared.
     negligible = _NEGLIGIBLE * min(at_least[1], 1) ** 2
     needed = max(int(np.count_nonzero(at_least > negligible)) + 1, _FEWEST_BLOCKS)
     lumped = float(at_least[-1]) if at_least[-1] > _NEGLIGIBLE else 0.0
@@ -84,7 +83,7 @@ def _bound_on_packets(ring: Ring, length: int) -> Floats:
     """
 
     def during(duration: CheckedDuration) -> Floats:
-        counts = count_arrivals(duration, ring.arrival_rates[-1], length - 1)
+        counts = ring.arrivals_during(duration, ring.arrival_rates[-1], length - 1)
         chances = np.zeros(length)
         chances[: len(counts.chances)] = counts.chances
         chances[len(counts.chances) - 1] += counts.beyond

@@ -17,7 +17,6 @@ from queueing.distributions._phase_type import PhaseType
 from queueing.distributions._scipy import SciPyDuration
 from queueing.errors import ConvergenceError, ModelError
 from queueing.markov._elimination import time_before_exit
-from queueing.token_ring._ring import Visit
 
 #: A list of chances ends when no more than this is left, four digits below a float's rounding.
 _NEGLIGIBLE = 1e-20
@@ -26,14 +25,15 @@ _TOLERANCE = 1e-8
 #: A phase-type time is followed until no more than this is left, which keeps clear of underflow.
 _FINISHED = 1e-200
 _TIMES_AT_ONCE = 64
-_DEVIATIONS_TO_UNDERFLOW = 38  # e^(−38² / 2) is below the smallest float
+_DEVIATIONS_TO_UNDERFLOW = 38  # e^(−38² / 2) is 2.7e-314, where a float has lost most of its digits
 
 
 class Counts(NamedTuple):
     """The distribution of K, listed as far as some count n."""
 
     chances: Floats  #: of 0, 1, ..., n arrivals
-    beyond: float  #: the chance of more than n
+    beyond: float  #: P(K > n)
+    mean_beyond: float  #: Σ k P(K = k) over k > n, the part of the mean that is not listed
     is_cut_short: bool = False  #: whether the list had to end while `beyond` still mattered
 
     @property
@@ -41,34 +41,50 @@ class Counts(NamedTuple):
         """P(K > k) for k = 0, 1, ..., n, summed from the far end so that nothing is subtracted."""
         return np.cumsum(np.append(self.beyond, self.chances[:0:-1]))[::-1]
 
-    def excess(self, mean: float) -> float:
-        """E[J] for J = max(K − n, 0), given E[K]. That is Σ P(K > k) over all k, and the part from n on is E[J]."""
-        return max(mean - float(self.tails[:-1].sum()), 0)
+    @property
+    def listed_mean(self) -> float:
+        return float(self.chances @ np.arange(len(self.chances)))
 
-    def excess_pairs(self, mean: float, mean_pairs: float) -> float:
-        """E[J (J − 1)] / 2, given E[K] and E[K (K − 1)] / 2.
+    @property
+    def excess(self) -> float:
+        """E[J] for J = max(K − n, 0), the arrivals past the end of the list. It is also Σ P(K > k) over k ≥ n.
 
-        The last of these is Σ k P(K > k) over all k, and the one that we want is Σ (k − n) P(K > k) from n on.
+        Taking the listed part from the whole mean would leave only rounding, in light traffic.
+        """
+        n = len(self.chances) - 1
+        return max(self.mean_beyond - n * self.beyond, 0)
+
+    def excess_pairs(self, mean_pairs: float) -> float:
+        """E[J (J − 1)] / 2, given E[K (K − 1)] / 2.
+
+        That is Σ k P(K > k) over all k, and the one that we want is Σ (k − n) P(K > k) over k ≥ n. The subtraction
+        leaves an error that is tiny beside `mean_pairs`, which is all that the mean queue needs.
         """
         n = len(self.chances) - 1
         from_n_on = mean_pairs - float(self.tails[:-1] @ np.arange(n))
-        return max(from_n_on - n * self.excess(mean), 0)
+        return max(from_n_on - n * self.excess, 0)
 
 
-def count_during_visit(visit: Visit, rate: float, most: int) -> Counts:
-    """The arrivals during the stay and during the walk are independent, so their distributions are convolved."""
-    stay = count_arrivals(visit.stay, rate, most)
-    walk = count_arrivals(visit.walk, rate, most)
-    both = np.convolve(stay.chances, walk.chances)
-    either_is_beyond = stay.beyond + stay.chances.sum() * walk.beyond
-    return _trimmed(Counts(both[: most + 1], float(both[most + 1 :].sum() + either_is_beyond)), most)
+def add_counts(first: Counts, second: Counts, most: int) -> Counts:
+    """The sum of two independent counts, listed no further than `most`. One that is cut short must reach that far."""
+    both = np.convolve(first.chances, second.chances)
+    unlisted = both[most + 1 :]
+    # The sum is past the list in three ways: both counts are listed, or the first is not, or only the second is not.
+    first_listed = first.chances.sum()
+    beyond = unlisted.sum() + first.beyond + first_listed * second.beyond
+    mean_beyond = (
+        unlisted @ np.arange(most + 1, len(both))
+        + (first.mean_beyond + first.beyond * (second.listed_mean + second.mean_beyond))
+        + (first.listed_mean * second.beyond + first_listed * second.mean_beyond)
+    )
+    return _trimmed(Counts(both[: most + 1], float(beyond), float(mean_beyond)), most)
 
 
 def count_arrivals(duration: CheckedDuration, rate: float, most: int) -> Counts:
     """Listed until what is left is negligible, and no further than `most`."""
     mean = rate * duration.mean
     if mean == 0:
-        return Counts(np.ones(1), 0.0)
+        return Counts(np.ones(1), 0.0, 0.0)
     if isinstance(duration, Exponential):
         counts = _negative_binomial(1, mean, most)
     elif isinstance(duration, Erlang):
@@ -78,28 +94,29 @@ def count_arrivals(duration: CheckedDuration, rate: float, most: int) -> Counts:
     elif isinstance(duration, Deterministic):
         counts = _mixture_of_poissons(np.array([mean]), np.ones(1), most)
     elif isinstance(duration, SciPyDuration):
-        times, weights = duration.weighted_times(_times_a_deviation_apart(rate, most))
-        counts = _mixture_of_poissons(rate * times, weights, most)
+        law = duration.weighted_times(_times_a_deviation_apart(rate, most))
+        counts = _mixture_of_poissons(rate * law.times, law.weights, most)
+        counts = counts._replace(mean_beyond=counts.mean_beyond + rate * law.mean_left_out)
     else:
         raise ModelError(
             "a duration has only moments and a sampler; use simulate(), or a law of SciPy's with a _pdf or a _pmf"
         )
-    trimmed = _trimmed(counts, most)
-    _require_nothing_lost(counts, mean, trimmed.is_cut_short)
-    return trimmed
+    _require_nothing_lost(counts, mean)
+    return _trimmed(counts, most)
 
 
 def _negative_binomial(phases: int, mean: float, most: int) -> Counts:
     """During an Erlang time: P(K = k) = C(phases + k − 1, k) θ^k (1 − θ)^phases.
 
-    Here θ is the chance that an arrival comes before the present phase ends.
+    Here θ is the chance that an arrival comes before the present phase ends. The incomplete beta function gives
+    the tail. And k P(K = k) is the mean times the chance of k − 1 with one more phase, so it gives `mean_beyond` too.
     """
     theta = mean / (mean + phases)
     k = np.arange(1, most + 1)
     log_of_none = -phases * math.log1p(mean / phases)
     log_ratios = np.log((phases + k - 1) / k * theta)  # of each chance to the one before
     chances = np.exp(log_of_none + np.append(0, np.cumsum(log_ratios)))
-    return Counts(chances, float(betainc(most + 1, phases, theta)))
+    return Counts(chances, float(betainc(most + 1, phases, theta)), mean * float(betainc(most, phases + 1, theta)))
 
 
 def _during_phase_type(duration: PhaseType, rate: float, most: int) -> Counts:
@@ -115,7 +132,9 @@ def _during_phase_type(duration: PhaseType, rate: float, most: int) -> Counts:
         running = running @ arrival_first
         if running.sum() < _FINISHED:
             break
-    return Counts(chances, float(running.sum()))
+    # What is still running has had k + 1 arrivals, and gets more at the full rate until it ends.
+    still_to_come = rate * running @ phases.total_until_end(np.ones(len(running)))
+    return Counts(chances, float(running.sum()), float((k + 1) * running.sum() + still_to_come))
 
 
 def _mixture_of_poissons(means: Floats, weights: Floats, most: int) -> Counts:
@@ -130,7 +149,8 @@ def _mixture_of_poissons(means: Floats, weights: Floats, most: int) -> Counts:
         k = np.arange(int(max(fewest, 0)), int(min(_surely_above(highest), most + 1)))
         column = means[batch, None]
         chances[k] += weights[batch] @ np.exp(xlogy(k, column) - column - gammaln(k + 1))
-    return Counts(chances, float(weights @ pdtrc(most, means)))
+    # `pdtrc(n, m)` is the Poisson P(K > n), and k P(K = k) is m P(K = k − 1).
+    return Counts(chances, float(weights @ pdtrc(most, means)), float(weights * means @ pdtrc(most - 1, means)))
 
 
 def _surely_above(mean: float) -> float:
@@ -139,7 +159,7 @@ def _surely_above(mean: float) -> float:
 
 
 def _times_a_deviation_apart(rate: float, most: int) -> Floats:
-    """Times between which the chance of each count up to `most` changes smoothly, so that Gauss's rule is accurate.
+    """Times between which the chance of each count up to `most` changes smoothly, so that it can be integrated.
 
     A Poisson count with mean x has the standard deviation √x, and moving x by that much moves √x by about 1/2.
     """
@@ -150,21 +170,21 @@ def _times_a_deviation_apart(rate: float, most: int) -> Floats:
 def _trimmed(counts: Counts, most: int) -> Counts:
     """The list without its negligible end, and with rounding in its total put right."""
     tails = counts.tails
-    # In light traffic a wait comes from two arrivals in one cycle, so a chance must be small even beside that one.
+    # In light traffic a queue comes from two arrivals, whose chance is about the square of that of one. What we leave
+    # out must be small even beside that.
     negligible = _NEGLIGIBLE * min(float(tails[0]), 1) ** 2
     last = min(int(np.count_nonzero(tails > negligible)), len(tails) - 1)
     total = counts.chances.sum() + counts.beyond
     is_cut_short = bool(last == most and tails[last] > negligible)
-    return Counts(counts.chances[: last + 1] / total, float(tails[last] / total), is_cut_short)
+    mean_beyond = counts.mean_beyond + counts.chances[last + 1 :] @ np.arange(last + 1, len(tails))
+    return Counts(counts.chances[: last + 1] / total, tails[last] / total, mean_beyond / total, is_cut_short)
 
 
-def _require_nothing_lost(counts: Counts, mean: float, is_cut_short: bool) -> None:
-    """The chances must add up to 1, and their tails to the mean, or to less if the list is cut short."""
+def _require_nothing_lost(counts: Counts, mean: float) -> None:
     total = counts.chances.sum() + counts.beyond
-    error_in_mean = counts.tails.sum() / mean - 1
-    mean_is_right = error_in_mean <= _TOLERANCE and (is_cut_short or error_in_mean >= -_TOLERANCE)
-    if not (abs(total - 1) <= _TOLERANCE and mean_is_right):
+    found_mean = counts.listed_mean + counts.mean_beyond
+    if not (abs(total - 1) <= _TOLERANCE and abs(found_mean / mean - 1) <= _TOLERANCE):
         raise ConvergenceError(
-            f"the arrivals during a duration have total probability {total:.10g} and mean {counts.tails.sum():.10g}; "
+            f"the arrivals during a duration have total probability {total:.10g} and mean {found_mean:.10g}; "
             f"these must be 1 and {mean:.10g}; use simulate()"
         )

@@ -5,10 +5,11 @@ a busy cycle, one that begins with a service, leads from phase i to phase k and 
 station. B_m is the same for an idle cycle. book/further/exact_ring.ipynb#a-phase-that-is-markov derives the
 generating function A(s) = Σ A_m s^m as a product, with a factor for each thing that happens, in order:
 
-    A(s) = D(X_N + W_1) × Π_j [ E_j D(Y_j + W_j+1) + S_j D(X_j + W_j+1) ],    over the other stations j
+    A(s) = D(X_N + W_1) × Π_j [ E_j D(Y_j + W_(j+1)) + S_j D(X_j + W_(j+1)) ],    over the other stations j
 
     D(T)    lets packets arrive for a time T: the other buffers fill, and each packet for the reference gives an s.
-            The book has a D for the stay and another for the walk that follows. Here the two are one *visit*.
+            The book has a D for the stay and another for the walk that follows. Here the two are one *visit*:
+            the times are independent, so D(X) D(W) = D(X + W).
     E_j     keeps the cases in which the scan finds station j empty, so that the token only switches.
     S_j     keeps the other cases, and takes one packet out of the buffer to be sent.
 
@@ -19,9 +20,19 @@ on it. Its axes are
 
     chances[content of buffer 0, content of buffer 1, ..., power of s, starting phase]
 
-With three stations and unit buffers, chances[1, 0, 2, 3] at the end is the probability that a cycle which starts in
-phase 3, that is with contents (1, 1), ends with contents (1, 0) and brings 2 packets: entry [3, 2] of A_2. Nothing is
-subtracted on the way, so no digits cancel. D(T) is in `_arrivals`, and the axis of s is described in `_series`.
+Phases number the contents in order, with buffer 0 varying slowest: for two unit buffers, (0, 0), (0, 1), (1, 0) and
+(1, 1) are 0, 1, 2 and 3. So at the end, chances[1, 0, 2, 3] is the probability that a cycle which starts with the
+contents (1, 1) ends with (1, 0), and brings 2 packets. That is entry [3, 2] of A_2.
+
+Two things are not as they first appear:
+
+- Until station j's scan, its axis counts only new arrivals, and the last axis leaves out what it started with. This
+  saves most of the work: see `add_starting_content`.
+- The axis of s holds the coefficients of s^0, s^1, ... when we want the blocks (`ByCount`). When we want the load
+  and the mean queue, it holds the Taylor coefficients at s = 1, which are not probabilities (`AroundOne`). The
+  functions here do the same in both cases. `_series` explains the two, and `_arrivals` has D(T).
+
+The journey only adds and multiplies, with none of the report's inclusion and exclusion.
 """
 
 import numpy as np
@@ -50,7 +61,7 @@ def exact_cycle(ring: Ring, first: Visit, series: Series) -> Floats:
 def nothing_arrived(ring: Ring, series: Series) -> Floats:
     """The array at the start of a cycle. It has only one starting phase so far: see `add_starting_content`."""
     chances = np.zeros((*ring.shape, series.length, 1))
-    chances.flat[0] = 1
+    chances.flat[0] = 1  # empty buffers, and the generating function 1, which is (1, 0, 0, ...) in either series
     return chances
 
 
@@ -113,12 +124,13 @@ def time_per_cycle(ring: Ring, found_empty: Floats, found_packet: Floats) -> Flo
     """The mean time that one cycle spends with each content of the buffers, the reference station's last.
 
     The arguments are the steady state just after the reference station's scan, as [phase][packets left waiting
-    there]: one for the scans that found nothing, and one for those that started a service. If the reference buffer
-    is unlimited, they have a single column, and its content is not followed.
+    there]: one for the scans that found nothing, and one for those that started a service. Together they sum to 1.
+    If the reference buffer is unlimited, they have a single column, and its content is not followed.
 
     This is the same journey as in `exact_cycle`, but we add up the time spent on the way. The start is one known
-    distribution, so the last axis has length 1. The axis of s holds the reference buffer's content, since one more
-    packet moves it up by one until it is full, just as it does a power of s.
+    distribution of the true contents, so there is no starting content to add, and the last axis has length 1. The axis
+    of s holds the reference buffer's content, since one more packet moves it up by one until it is full, just as it
+    does a power of s.
     """
     series = ByCount(length=found_empty.shape[1])
     arrivals = Arrivals(ring, series)

@@ -27,14 +27,14 @@ LAST_BUFFER_ENTRIES = Limit(
     counted_as="places × blocks × phases²",
 )
 ARRIVALS = Limit(
-    100_000,
-    "arrivals to follow between two scans",
+    50_000,
+    "arrivals to follow within one service, switch or walk",
     remedy="use a lighter tail, smaller buffers, or simulate()",
     counted_as="until more are too unlikely to matter, or every buffer is sure to be full",
 )
 ARRIVALS_WORK = Limit(
-    2 * 10**11,
-    "operations in following the arrivals between two scans",
+    10**11,
+    "operations in following the arrivals within one service, switch or walk",
     remedy=ARRIVALS.remedy,
     counted_as="at most arrivals × blocks × phases² × (stations + 2)",
 )
@@ -70,7 +70,7 @@ def most_arrivals(ring: Ring, entries: int) -> int:
 
 
 def too_many_arrivals(ring: Ring, entries: int) -> TooLargeError:
-    """The error for a visit that needs more than `most_arrivals`."""
+    """The error for a duration that needs more than `most_arrivals`."""
     needed = most_arrivals(ring, entries) + 1
     if ARRIVALS.allows(needed):
         return ARRIVALS_WORK.error(needed * _work_per_arrival(ring, entries), at_least=True)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeVar
 
 from queueing import _checks
@@ -100,7 +100,7 @@ class TokenRing:
             book/chapters/token_ring.ipynb#records.
         """
         chain = self._chain(kernel)
-        return solve_unlimited(chain) if self._ring.buffers[-1] == math.inf else solve_finite(chain)
+        return solve_unlimited(chain) if chain.ring.buffers[-1] == math.inf else solve_finite(chain)
 
     def chain(self, kernel: str = "exact") -> SkipFreeChain:
         """The blocks A_m and B_m for an unlimited reference buffer, to where the rest is below 1e-18.
@@ -108,9 +108,9 @@ class TokenRing:
         Phases are in the order of the report: station 0's buffer or bit varies slowest.
         """
         chain = self._chain(kernel)
-        count = count_blocks(self._ring, math.inf)
+        count = count_blocks(chain.ring, math.inf)
         if count.lumped:
-            raise _limits.too_many_blocks(self._ring)
+            raise _limits.too_many_blocks(chain.ring)
         blocks, boundary = chain.blocks(count.blocks)
         return SkipFreeChain(blocks=blocks, boundary=boundary)
 
@@ -127,7 +127,7 @@ class TokenRing:
     def _require_steady_state(self) -> None:
         require_steady_state(self._ring)
 
-    @cached_property
+    @property
     def _ring(self) -> Ring:
         """The checked arguments, for the solver and the simulator."""
         assert self.buffers is not None  # the constructor has put in the default

@@ -63,8 +63,9 @@ class TokenRingResult(Result):
             raise ModelError('kernel is "report", which describes the scans only; queue_length needs kernel="exact"')
         if self._over_time is not None:
             return self._over_time
-        if self.load == 0:
+        assert isinstance(self._at_scan, SkipFreeSolution)
+        some_found = float(self._at_scan.above_zero.sum())
+        if some_found == 0:
             return read_only(np.ones(1))
         # Poisson arrivals see the time average, and find n waiting as often as a service leaves n behind.
-        assert isinstance(self._at_scan, SkipFreeSolution)
-        return read_only(self.queue_at_scan[1:] / float(self._at_scan.above_zero.sum()))
+        return read_only(self.queue_at_scan[1:] / some_found)

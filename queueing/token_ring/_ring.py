@@ -1,12 +1,13 @@
 """A token ring's checked arguments, as the solver takes them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from queueing._labels import Labels
 from queueing.distributions._durations import CheckedDuration
+from queueing.token_ring._counts import Counts, count_arrivals
 
 
 class Visit(NamedTuple):
@@ -34,6 +35,7 @@ class Ring:
     walk: tuple[CheckedDuration, ...]
     buffers: tuple[float, ...]
     names: Labels
+    _known_counts: dict[tuple[CheckedDuration, float, int], Counts] = field(default_factory=dict, init=False)
 
     @property
     def reference(self) -> int:
@@ -65,6 +67,12 @@ class Ring:
     def idle_visit(self, j: int) -> Visit:
         """The visit to station j if the token finds none."""
         return Visit(self.switch[j], self._walk_out_of(j))
+
+    def arrivals_during(self, duration: CheckedDuration, rate: float, most: int) -> Counts:
+        """`count_arrivals`, remembered. One solution goes round five times, and a law may be slow to integrate."""
+        if (duration, rate, most) not in self._known_counts:
+            self._known_counts[duration, rate, most] = count_arrivals(duration, rate, most)
+        return self._known_counts[duration, rate, most]
 
     def _walk_out_of(self, j: int) -> CheckedDuration:
         return self.walk[(j + 1) % len(self.walk)]

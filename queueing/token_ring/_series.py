@@ -1,7 +1,8 @@
 """Two ways to hold a generating function f(s) = Σ p_m s^m as a short list of coefficients.
 
 Here p_m is the probability of m packets at the reference station. The journey round the ring only adds such functions
-and multiplies them by s, when one more packet comes. So either kind of list will do, given its rule for "times s".
+and multiplies them by s, when one more packet comes. So it serves for either kind of list, given its rule for
+"times s". The two differ in one more way: a long tail needs an extra term in `AroundOne` (see `_arrivals`).
 """
 
 from dataclasses import dataclass
@@ -37,9 +38,15 @@ class ByCount:
 class AroundOne:
     """The Taylor coefficients at s = 1: f(1), f'(1), f''(1) / 2. For a count M these are 1, E[M] and E[M (M − 1)] / 2.
 
+    An entry of our arrays is about one event, such as "buffer 0 is full". So its f(1) is the probability of that event,
+    and its means count only the cases in which the event happens.
+
     This gives the load and the mean queue with no tail cut off, however long. With s = 1 + h, they are the coefficients
     of 1, h and h². To multiply by s, keep each entry, and also add it to the next one. So 1 is (1, 0, 0), s is
     (1, 1, 0), and s² is (1, 2, 1), which is 1 + 2h + h².
+
+    >>> AroundOne(3).times_s()
+    Moves(after=array([0, 1, 2, 1, 2]), before=array([0, 1, 2, 0, 1]))
     """
 
     length: int  #: 2 or 3

@@ -25,8 +25,9 @@ from queueing.token_ring._result import TokenRingResult
 from queueing.token_ring._ring import Ring
 from queueing.token_ring._series import AroundOne
 
-#: Below this load, the chance of three packets waiting rounds to 0, so a buffer of three is as good as unlimited.
-_FAINT_LOAD = 1e-120
+#: If no kind of cycle brings this many packets on average, the chance of three waiting rounds to 0. A buffer of three
+#: is then as good as an unlimited one.
+_FAINT_TRAFFIC = 1e-120
 #: The error that lumping a long tail into the last block may cause in a probability.
 _LUMPING_ERROR = 1e-14
 
@@ -38,11 +39,12 @@ def solve_unlimited(chain: Chain) -> TokenRingResult:
     busy = chain.busy_cycle(AroundOne(3))
     load = load_of(busy)
     _require_stable(ring, load)
-    if 0 < load < _FAINT_LOAD:  # the formulas below need the square of the load, which could underflow
+    series = TaylorSeries(busy, chain.idle_cycle(AroundOne(3)))
+    most_in_a_cycle = max(slope.sum(axis=1).max() for slope in (series.blocks[1], series.boundary[1]))
+    if 0 < most_in_a_cycle < _FAINT_TRAFFIC:  # the formulas below need its square, which could underflow
         return solve_finite(replace(chain, ring=replace(ring, buffers=(*ring.buffers[:-1], 3))))
 
     count = count_blocks(ring, math.inf)
-    series = TaylorSeries(busy, chain.idle_cycle(AroundOne(3)))
     most_levels = count.blocks // 2 if count.lumped else math.inf
     solution = solve_skip_free(*chain.blocks(count.blocks), series, most_levels)
     _require_harmless_lumping(ring, count, solution.passage)
@@ -59,7 +61,7 @@ def solve_unlimited(chain: Chain) -> TokenRingResult:
     if chain.kernel is not exact_cycle:
         return result
     time = time_per_cycle(ring, solution.level_zero[:, None], solution.above_zero[:, None])
-    # A packet leaves behind those that came while it waited, so their mean number is the mean queue over time.
+    # A packet leaves behind those that came while it waited, λ times its wait. By Little's law that is the mean queue.
     mean_queue = left_behind / some_found if some_found else 0.0
     reference = _Buffer(full=0.0, not_full=1.0, mean=mean_queue)
     return _with_time_averages(result, ring, time, reference)
@@ -154,7 +156,7 @@ def _require_finite_variances(ring: Ring) -> None:
         for j, duration in enumerate(durations):
             if duration.variance == math.inf:
                 raise ModelError(
-                    f"{_checks.entry_name(name, j, ring.names)} has infinite variance, and so has the mean queue; "
+                    f"{_checks.entry_name(name, j, ring.names)} has infinite variance, so the mean queue is infinite; "
                     "use a finite buffer"
                 )
 

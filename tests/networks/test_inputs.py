@@ -158,3 +158,25 @@ def test_a_station_that_is_not_visited_needs_no_service():
     never = p * (1 - q) + p * q - p
     model = Network(service_rates=[2, 0], routing=[[0, never], [0, 0]], arrival_rates=[1, 0])
     assert model.solve().mean_customers.tolist() == [1, 0]
+
+
+def jamming(speeds, customers, demand, **more):
+    """A shared station that is quick until it is crowded. In the steady state nearly everybody is stuck in it."""
+    times = [[0.6, 1, 0], [demand, 0, 0.3]]
+    stations = {"service_times": times, "discipline": "ps", "speeds": {0: speeds}}
+    return Network(**stations, customers=[customers, 0], arrival_rates=[0, 1], **more).solve().mean_customers[:, 0]
+
+
+def test_arrival_speeds_of_one_never_hide_a_jam():
+    small, large = ([100] * 40 + [1], 200, 0.8), ([10] * 100 + [1], 700, 0.6)
+    assert jamming(*small) == pytest.approx([199.5, 802], rel=1e-6)
+    assert jamming(*small, arrival_speeds=[1, 1]) == pytest.approx(jamming(*small), rel=1e-10)
+    assert jamming(*large) == pytest.approx([698, 1048.5], rel=1e-6)
+    with pytest.raises(TooLargeError):  # a cap that stopped short of the jam would give 0.068 for both
+        jamming(*large, arrival_speeds=[1, 1])
+
+
+def test_a_row_that_exceeds_one_for_every_value_of_its_symbol_is_refused():
+    p = sympy.Symbol("p", positive=True)
+    with pytest.raises(ModelError, match=r"sums to p \+ 1; it must not exceed 1"):
+        Network(service_rates=[4, 5], routing=[[p, 1], [1, 0]], arrival_rates=[1, 0])

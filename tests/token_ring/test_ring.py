@@ -1,5 +1,6 @@
 import math
 import pickle
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -224,6 +225,26 @@ def test_long_tails_in_a_stay_and_in_the_walk_after_it(walk):
     busy, idle = service.mean() + walk.mean(), 0.2 + walk.mean()
     in_queue = rate * (service.var() + walk.var() + busy**2) / (2 * (1 - rate * busy))
     assert ring.solve().mean_waiting_time == close([in_queue + (walk.var() + idle**2) / (2 * idle)], 1e-9)
+
+
+@pytest.mark.parametrize("service", [0, 1e-130, 1e-100])
+def test_idle_cycles_bring_a_queue_however_short_the_service(service):
+    """Each cycle that finds nothing is a vacation of 5, after which the whole queue is sent at once."""
+    times = {"service": [Deterministic(service)], "switch": [Deterministic(5)], "walk": [Deterministic(0)]}
+    result = TokenRing(arrival_rates=[1], **times).solve()
+    assert [*result.loss_probability, *result.mean_waiting_time] == close([0, 2.5], 1e-12)
+    assert result.queue_length[:8] == close(stats.poisson.sf(np.arange(8), 5) / 5, 1e-12)
+
+
+@pytest.mark.parametrize("rate", [1e-6, 1e-9, 1e-13])
+def test_a_long_tail_in_light_traffic(rate):
+    service, pause = stats.pareto(2.5), 1e-12
+    ring = TokenRing(arrival_rates=[rate], service=[service], switch=[Deterministic(pause)], walk=[Deterministic(0)])
+    expected = rate * service.moment(2) / (2 * (1 - rate * service.mean())) + pause / 2
+    assert ring.solve().mean_waiting_time == close([expected], 1e-9)
+    # As the rate falls, only a service with K > 5 arrivals loses any: E[K − 5; K > 5] → λ^2.5 Γ(3.5) / (1.5 × 4!).
+    [loss] = replace(ring, buffers=[5]).solve().loss_probability
+    assert loss == close(rate**2.5 * math.gamma(3.5) / (1.5 * 24), 1e-4)
 
 
 def test_an_unlimited_buffer_is_the_limit_of_a_large_one_and_overload_solves():
