@@ -162,11 +162,6 @@ def index(name: str, value: object, size: int, of: str) -> int:
     return int(result)
 
 
-def magnitude(size: int) -> str:
-    """A count for an error message. It may have thousands of digits."""
-    return f"{size:,}" if size < 10**15 else f"about 1e{math.log10(size):.0f}"
-
-
 def is_listing(value: object) -> TypeGuard[Iterable[object]]:
     """Whether this holds several values, as opposed to being one."""
     if type(value) is list or type(value) is tuple:
