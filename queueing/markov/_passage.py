@@ -180,8 +180,9 @@ def newton_step(slopes: Floats, matrix: Floats, right: Floats) -> Floats:
 
 
 def _real_times_complex(matrix: Floats, vector: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    """NumPy would first copy the whole matrix as complex numbers. BLAS needs each part of the vector contiguous."""
-    return np.asarray(matrix @ vector.real.copy() + 1j * (matrix @ vector.imag.copy()))
+    """matrix @ vector, with the real and imaginary parts side by side. NumPy would first make the matrix complex."""
+    real, imaginary = np.array([vector.real, vector.imag]) @ matrix.T
+    return np.asarray(real + 1j * imaginary)
 
 
 def reachable(blocks: Floats) -> Booleans:

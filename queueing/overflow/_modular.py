@@ -2,10 +2,12 @@
 
 **The idea.** Start the recurrence (16) from 1 in place of the right Q_0. That divides everything by Q_0, so in place of
 the polynomials Q_k we get the endless power series of Q_k / Q_0. We are looking for their common denominator, and the
-terms of a series give its denominator away.
+terms of a series give its denominator away. (Any multiple of a Q_0 is one too. We mean the one of lowest degree.)
 
 **The ring of four, by hand.** Call the unknowns of its classes e (none busy), u (one), v (two opposite), w (two
-adjacent), x (three) and y (four). With the blocks of `_blocks`, and ′ for the value at the power before, (16) reads
+adjacent), x (three) and y (four). They are the chapter's, except that `_blocks` keeps the equations in small whole
+numbers by taking w as twice the chapter's unknown, and y as three times. With ′ for the value at the power before,
+(16) reads
 
     u = e − 4u′ + v′ + w′      v = u − 2v′ + x′      w = 3u − 2w′ + 2x′      3x = 2v + 2w − 3x′ + y′      y = 3x
 
@@ -16,8 +18,9 @@ adjacent), x (three) and y (four). With the blocks of `_blocks`, and ′ for the
       3     0   0    8/3   −8/3    0    0           2
 
 1. *The series.* On a large graph these fractions grow to thousands of digits, so we keep only remainders modulo a
-   prime. Remainders can be added and multiplied, and with a prime they can be divided too: 3 × 5 leaves 1 modulo 7, so
-   to divide by 3 is to multiply by 5. Thus −2/3 becomes −10, which leaves 4.
+   prime. Remainders can be added and multiplied. With a prime they can be divided too, since every one but 0 has an
+   *inverse*: 3 × 5 leaves 1 modulo 7, so to divide by 3 is to multiply by 5. Thus −2/3 becomes −10, which leaves 4.
+   (Python writes that inverse pow(3, -1, 7). Our primes are far above any factor of the numbers that we divide by.)
 2. *Its denominator.* From the power 2 on, each w plus twice the one before is 0; modulo 7, 6 + 2 × 4 and 2 + 2 × 6 are.
    That says that multiplying the series by 1 + 2ρ leaves a polynomial. So Q_0 is 1 + 2ρ, modulo 7.
 3. *Whole numbers.* In general a Q_0 that begins with 1 has fractions as coefficients, which are hard to recognise from
@@ -26,10 +29,10 @@ adjacent), x (three) and y (four). With the blocks of `_blocks`, and ′ for the
    left between −77/2 and 77/2. We go on until a new prime, here 13, changes nothing.
 
 **Why the answer is proved afterwards.** So far it is only a very good guess. A coefficient of 6 + 7 × 11 × 13 would
-have fooled us in step 4, and step 2 can miss a factor (see `_series`). With large primes both are most unlikely, but
-book/further/ring_conjecture.ipynb#why-this-is-a-proof needs certainty. So no result is built from Q_0 except by
-`_six_steps.proved_sums`, which runs the recurrence in whole numbers and raises an error unless it stops. Bad luck here
-can cause that error, but never a wrong answer.
+have fooled us in step 4, and step 2 can miss a factor, through an unlucky prime or the random weights of `_series`.
+With large primes all these are most unlikely, but book/further/ring_conjecture.ipynb#why-this-is-a-proof needs
+certainty. So no result is built from Q_0 except by `_six_steps.proved_sums`, which runs the recurrence in whole numbers
+and raises an error unless it stops. Bad luck here can cause that error, but never a wrong answer.
 """
 
 import math
@@ -67,7 +70,8 @@ def level_zero_by_primes(blocks: ExactBlocks) -> list[int]:
         denominator = denominator_of(series, prime)  # step 2
         remainders = denominator * multiplier  # step 3
 
-        # Bad luck can lower the denominator's degree, but never raise it. So only the highest degree is believed.
+        # The true Q_0 is a denominator modulo every prime, so the one that we find divides it. Bad luck can therefore
+        # lower the degree, but never raise it, and only the highest degree is believed.
         if remainders.degree() < guess.polynomial.degree():
             continue
         if remainders.degree() > guess.polynomial.degree():
@@ -88,12 +92,14 @@ def denominator_of(series: Sequence[int], prime: int) -> Flint:
 
         t_s + c_1 t_{s−1} + ... + c_d t_{s−d} = 0.
 
-    Each term thus follows from those before it by one fixed rule, as Fibonacci's numbers do. These are linear equations
-    for the c's. For the series 3, 4, 6, 2 of the example, 6 + 4 c_1 = 0 modulo 7 gives c_1 = 2, and the next term
-    agrees. A rule that holds from t_L on has at most L unknowns, and 2L terms give the L equations that settle them.
+    Each term thus follows from those before it by one fixed rule, as Fibonacci's numbers do. The rule has a degree d,
+    and a first term t_L from which it holds. L is at least d, and is more if the numerator is long. These are linear
+    equations for the c's. The series 3, 4, 6, 2 of the example has d = 1 and L = 2: at t_2, 6 + 4 c_1 = 0 modulo 7
+    gives c_1 = 2, and t_3 agrees. At t_1 the rule fails, because of the numerator.
 
-    FLINT's `minpoly` finds the shortest such rule. It uses the Berlekamp–Massey algorithm, which gains on elimination
-    because each equation is the last one shifted. It puts the 1 at the highest power, so we reverse its answer.
+    FLINT's `minpoly` finds the rule with the smallest L, by the method of Berlekamp and Massey or a faster relative.
+    The first 2L terms are enough to settle that rule, and more do no harm. It gives L + 1 coefficients with the 1 at
+    the highest power. Reversing them puts the 1 first, and drops the L − d that are 0.
 
     >>> denominator_of([3, 4, 6, 2], prime=7)
     2*x + 1
@@ -110,11 +116,13 @@ def clearing_multiplier(blocks: ExactBlocks) -> int:
     It is the product of the diagonals of A_1, ..., A_n. To see why, take the solution by cofactors in
     book/chapters/overflow.ipynb#the-shape-of-the-answer. Its entry for level 0 is F, the determinant of the equations
     without the row and column of the empty state. The blocks hold whole numbers, so F has whole coefficients. At ρ = 0
-    only A and D are left, the matrix is triangular, and so F(0) is that product, but for its sign.
+    only A and D are left. D links a level only to the one above, so the matrix is triangular, and F(0) is the product
+    of its diagonal, but for the sign.
 
-    Usually F is F(0) Q_0, and we are done. If the cofactors have a common factor, Q_0 is only a factor of F. But a
-    polynomial with whole coefficients that factors at all does so with whole coefficients (Gauss's lemma). So F = G H
-    with G a multiple of Q_0, and F(0) Q_0 = H(0) G is whole again.
+    F serves as a seed, so it is a multiple of Q_0, the seed of lowest degree. Usually the two have the same degree.
+    Then F = F(0) Q_0, and we are done. If not, Q_0 is only a factor of F. But a polynomial with whole coefficients that
+    factors at all does so with whole coefficients (Gauss's lemma). So F = G H with G and H whole, and G = G(0) Q_0.
+    Then F(0) Q_0 = H(0) G is whole again.
 
     In the example the product is 1 × 1 × 1 × 3 × 1. The ring of five has Q_0 = 1 + 11ρ/3 + 15ρ²/4, and needs it more:
 

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from queueing._progress import progress
 from queueing._types import Booleans, Integers
+from queueing.errors import ConvergenceError
 from queueing.overflow._blocks import ExactBlocks
 
 _LARGEST_INT64 = 2**63 - 1
@@ -35,7 +36,7 @@ def series_modulo_primes(blocks: ExactBlocks) -> Iterator[tuple[int, list[int]]]
     primes = _primes_below(recurrence.prime_ceiling)
     classes = sum(blocks.sizes)
     largest_weight = _LARGEST_INT64 // (classes * recurrence.prime_ceiling)  # so that the sum fits in an int64
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(0)  # a fixed seed, so that a run can be repeated
 
     # Q_k has degree d at most, and a delay raises that. The rule that `denominator_of` looks for holds from the next
     # power on, and it takes twice that many terms to find it.
@@ -45,6 +46,8 @@ def series_modulo_primes(blocks: ExactBlocks) -> Iterator[tuple[int, list[int]]]
     batch_size = _batch_size(blocks, recurrence.prime_ceiling)
     for _ in progress(count(), f"primes, {batch_size} at a time"):
         batch = list(islice(primes, batch_size))
+        if not batch:
+            raise ConvergenceError("the primes ran out before the coefficients had settled")
         weights = random.integers(1, largest_weight, classes)
         yield from zip(batch, recurrence.series(weights, batch, terms), strict=True)
 
@@ -75,7 +78,8 @@ class ModularRecurrence:
         right_sides = _right_sides(blocks, places=np.argsort(self._order).tolist())
         divisors = np.concatenate(blocks.A)[self._order].tolist()
 
-        # A flow is less than `growth` times the prime. It is then multiplied by a remainder, and must still fit.
+        # A *flow*, the right side of (16), is less than the prime times the largest sum of sizes in a row. It is then
+        # multiplied by a remainder, and must still fit in an int64.
         growth = int(abs(right_sides).sum(axis=1).max())
         self.prime_ceiling = min(_PRIME_CEILING, math.isqrt(_LARGEST_INT64 // growth))
 
@@ -137,8 +141,8 @@ def _delay(level: int) -> int:
 def _right_sides(blocks: ExactBlocks, places: list[int]) -> sparse.csr_array:
     """B − C + D for the levels from 1 up, as one matrix. Class i has the row and the column `places[i]`.
 
-    It is in floats, for which SciPy's product is nearly twice as fast. Nothing is rounded, since floats hold all whole
-    numbers up to 2^53. With the primes that we choose, a flow stays below that unless a row's rates add up to 2^43.
+    It is in floats, for which SciPy's product is quicker than in integers. Nothing is rounded, since floats hold all
+    whole numbers up to 2^53. With our primes, a flow stays below that unless a row's rates add up to 2^43.
     """
     starts = blocks.starts
     entries = []
@@ -166,7 +170,8 @@ def _batch_size(blocks: ExactBlocks, prime: int) -> int:
     """How many primes of about this size to run together, so that few go unused. Only the speed depends on it.
 
     The coefficients that we seek are usually those of the determinant F of `_modular.clearing_multiplier`. Their sum,
-    F(1), is at most the product of the determinant's diagonal, and on a ring it has nearly as many digits.
+    F(1), is at most the product of the determinant's diagonal, because the entries off it all have the opposite sign
+    and no column's outweigh it. On a ring F(1) has nearly as many digits as that product.
     """
     diagonal = np.concatenate(blocks.A[1:]) + np.concatenate(blocks.C[1:])
     primes_for_coefficients = math.ceil(math.log(math.prod(diagonal.tolist()), prime))

@@ -94,7 +94,8 @@ def proved_sums(blocks: ExactBlocks, level_zero: Sequence[int], weights: Array) 
     This is also the proof that Q_0 is right, however it was found. The recurrence runs in whole numbers, with nothing
     rounded or guessed. Once Q_0 has no more coefficients and one power is zero on every level, (16) makes all later
     powers zero too. Then the Q_k are polynomials that satisfy the balance equations of the levels k ≥ 1 for every ρ.
-    The equation of level 0 follows, since all the equations add up to 0 = 0. And the steady state is unique.
+    The equation of level 0 follows, since all the equations add up to 0 = 0. They are not all zero, and the steady
+    state is unique.
 
     For the ring of four, Z is a multiple of the chapter's (1 + 2ρ)(1 + 4ρ + 8ρ² + 32ρ³/3 + 8ρ⁴):
 
@@ -104,6 +105,8 @@ def proved_sums(blocks: ExactBlocks, level_zero: Sequence[int], weights: Array) 
     >>> without_common_factor(Z // fmpz_poly([1, 2]))
     [3, 12, 24, 32, 24]
     """
+    if not any(level_zero):
+        raise ConvergenceError("the polynomials are all 0, which leaves no residual but is no steady state")
     on_unknowns = weights.astype(object) * blocks.column_factors
     weights_by_level = [fmpz_mat(on_unknowns[:, start:end].tolist()) for start, end in pairwise(blocks.starts)]
     powers = blocks.degree_bound + 2  # up to d + 1, which the theorem says is zero

@@ -62,6 +62,8 @@ def test_a_wrong_polynomial_is_refused():
     level_zero[2] += 1
     with pytest.raises(ConvergenceError, match="residual"):
         proved_sums(blocks, level_zero, np.ones((1, 10), dtype=int))
+    with pytest.raises(ConvergenceError, match="all 0"):
+        proved_sums(blocks, [0], np.ones((1, 10), dtype=int))
 
 
 def series_by_class(blocks, terms):
