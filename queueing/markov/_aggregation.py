@@ -126,7 +126,7 @@ class _Sweeper:
     def _from_above(self, k: int, shares: list[Floats]) -> Floats:
         """How the flow from level k + 1 is spread over level k."""
         if k == self._top:
-            return np.zeros(1)
+            return np.zeros(self.chain.sizes[k])
         return _normalized(self.chain.transposed.down[k] @ shares[k + 1])
 
     def _balanced(self, k: int, shares: list[Floats], from_above: Floats) -> Floats:
@@ -135,14 +135,15 @@ class _Sweeper:
         As much comes back from each neighbour as went there, spread as that neighbour sends it. So no mass is needed.
         """
         totals, into = self.chain.totals, self.chain.transposed
-        went_up = self._up_scale[k] * (shares[k] * totals.up[k]).sum()
+        went_up = self._up_scale[k] * shares[k].dot(totals.up[k])
         inflow = went_up * from_above
         if k > 0:
-            went_down = self._other_scale[k] * (shares[k] * totals.down[k]).sum()
-            inflow = inflow + went_down * _normalized(into.up[k - 1] @ shares[k - 1])
+            went_down = self._other_scale[k] * shares[k].dot(totals.down[k])
+            inflow += went_down * _normalized(into.up[k - 1] @ shares[k - 1])
         if into.within:
-            inflow = inflow + self._other_scale[k] * (into.within[k] @ shares[k])
-        return np.asarray(np.maximum(inflow / self._leaving[k], self.floor))
+            inflow += self._other_scale[k] * (into.within[k] @ shares[k])
+        inflow /= self._leaving[k]
+        return np.asarray(np.maximum(inflow, self.floor))
 
     def _updated(self, k: int, shares: list[Floats], from_above: Floats) -> Floats:
         balanced = self._balanced(k, shares, from_above)
@@ -152,4 +153,4 @@ class _Sweeper:
 
 
 def _normalized(values: Floats) -> Floats:
-    return np.asarray(values / values.sum())
+    return np.asarray(values / np.add.reduce(values))  # the same as `sum`, with less overhead on a short level

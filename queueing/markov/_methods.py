@@ -11,14 +11,11 @@ from queueing.markov._aggregation import solve_by_aggregation
 from queueing.markov._blocks import Blocks, LevelSolution
 from queueing.markov._gauss_seidel import solve_by_gauss_seidel
 from queueing.markov._level_elimination import solve_by_elimination
-from queueing.markov._stopping import slowest_over_fastest
 
 METHODS = ["auto", "elimination", "aggregation", "gauss-seidel"]
 #: A chain that may have several wells is eliminated up to these sums of its levels' squared and cubed sizes, which
 #: take some seconds. An iteration on it must run twice, and cannot vouch for as many digits.
 _CHEAP_MEMORY, _CHEAP_WORK = 10**8, 3 * 10**10
-#: An iteration that stands in for an elimination must find even the slowest process to this relative accuracy.
-_STAND_IN_ACCURACY = 1e-9
 
 
 def solve_blocks(chain: Blocks, method: str = "auto", tolerance: float = 1e-12) -> LevelSolution:
@@ -36,13 +33,10 @@ def solve_blocks(chain: Blocks, method: str = "auto", tolerance: float = 1e-12) 
 
     if method == "auto":
         worth = _microseconds_to_eliminate(chain, memory, work) / _microseconds_to_sweep(chain)
-        with suppress(ConvergenceError):
-            if memory > _CHEAP_MEMORY or work > _CHEAP_WORK:
+        is_dear = memory > _CHEAP_MEMORY or work > _CHEAP_WORK
+        if is_dear or (chain.has_one_well and _expected_sweeps(chain) < worth):
+            with suppress(ConvergenceError):
                 return solve_by_aggregation(chain, tolerance, worth)
-            if chain.has_one_well and _expected_sweeps(chain) < worth:
-                return solve_by_aggregation(
-                    chain, min(tolerance, _STAND_IN_ACCURACY * slowest_over_fastest(chain)), worth
-                )
 
     _limits.ELIMINATION_MEMORY.check(memory)
     _limits.ELIMINATION_WORK.check(work)
@@ -64,7 +58,7 @@ def _microseconds_to_sweep(chain: Blocks) -> float:
     """Python's overhead on the sweep and on each level that needs one, the passes over vectors, and the rates."""
     levels = sum(1 for size in chain.sizes if size > 1)
     rates: int = sum(block.nnz for block in chain.up + chain.down)
-    return 50 + 35 * levels + sum(chain.sizes) / 30 + rates / 800
+    return 50 + 28 * levels + sum(chain.sizes) / 30 + rates / 800
 
 
 def _expected_sweeps(chain: Blocks) -> float:

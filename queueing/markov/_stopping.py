@@ -58,19 +58,15 @@ def confirmed(chain: Blocks, run: Run, rerun: Run, start: list[Floats], toleranc
 
 def _required_residual(chain: Blocks, tolerance: float) -> float:
     """A slow process shows in the residual only in proportion to its rate, so stiff chains need a smaller one."""
-    required = min(tolerance, max(tolerance, _SLOW_PROCESS_ACCURACY) * slowest_over_fastest(chain))
+    falling = np.concatenate(chain.totals.down)
+    slowest_over_fastest = float(falling[falling > 0].min() / falling.max())
+    required = min(tolerance, max(tolerance, _SLOW_PROCESS_ACCURACY) * slowest_over_fastest)
     if required <= _ROUNDING:
         raise ConvergenceError(
             f"the residual would have to be {required:.0e}, which is below rounding: the tolerance is too small, or "
             'the rates downward too far apart; use method="elimination" if the chain is small enough'
         )
     return required
-
-
-def slowest_over_fastest(chain: Blocks) -> float:
-    """The lowest total rate downward over the highest. It is near 0 for a stiff chain."""
-    falling = np.concatenate(chain.totals.down)
-    return float(falling[falling > 0].min() / falling.max())
 
 
 def _shaken(levels: list[Floats], size: float, random: np.random.Generator) -> list[Floats]:

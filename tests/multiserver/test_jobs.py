@@ -253,7 +253,7 @@ def test_too_many_states_are_refused_before_any_enumeration(servers, classes, cu
 
 @pytest.mark.parametrize(
     ("servers", "classes", "slowest", "iterates"),
-    [(8, 3, 1, False), (100, 2, 1, False), (14, 7, 1, True), (14, 7, 1e-3, True), (14, 7, 1e-9, False)],
+    [(8, 3, 1, False), (100, 2, 1, False), (14, 7, 1, True), (14, 7, 1e-5, True), (14, 7, 1e-9, False)],
 )
 def test_the_default_iterates_on_wide_levels_and_loses_no_digit_that_matters(servers, classes, slowest, iterates):
     rates = np.geomspace(1, slowest, classes)

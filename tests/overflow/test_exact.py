@@ -3,9 +3,9 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from queueing.markov._sweeps import solve_by_aggregation
 
 from queueing import ConvergenceError
+from queueing.markov._aggregation import solve_by_aggregation
 from queueing.overflow import _modular, _series
 from queueing.overflow._blocks import exact_blocks, ring_blocks
 from queueing.overflow._classes import Classes
