@@ -30,17 +30,30 @@ _DAMPING = 0.2
 _SMALL_STEP, _VERY_SMALL_STEP, _PATIENCE = 1.0, 0.01, 100
 #: The first sweeps say little about the later ones, so progress is judged only after this share of those that the
 #: answer is worth, and after this many.
-_SHARE_BEFORE_JUDGING, _FEWEST_TO_JUDGE = 0.25, 8
+_SHARE_BEFORE_JUDGING, _FEWEST_TO_JUDGE = 0.25, 16
 
 
 def solve_by_aggregation(chain: Blocks, tolerance: float, worth: float = math.inf) -> LevelSolution:
-    """Sweep from equal shares until the answer can be trusted.
+    """Sweep until the answer can be trusted.
 
     If another method would take as long as `worth` sweeps, this one gives up once it seems to need more than that.
     """
     run = partial(_sweep_until, _Sweeper(chain, _FLOOR), worth)
     rerun = run if chain.has_one_well else partial(_sweep_until, _Sweeper(chain, _SECOND_FLOOR), worth)
-    return confirmed(chain, run, rerun, [np.full(size, 1 / size) for size in chain.sizes], tolerance)
+    start = _shares_by_climbing(chain) if chain.has_one_well else [np.full(size, 1 / size) for size in chain.sizes]
+    return confirmed(chain, run, rerun, start, tolerance)
+
+
+def _shares_by_climbing(chain: Blocks) -> list[Floats]:
+    """A first guess: where the chain lands on each level if it climbs straight up from level 0.
+
+    Equal shares would give a rare state 1e50 times its due, and a sweep takes away only a part of such a surplus. A
+    share that is far too small is no trouble, since the next inflow replaces it.
+    """
+    shares = [np.full(chain.sizes[0], 1 / chain.sizes[0])]
+    for up in chain.transposed.up:
+        shares.append(_normalized(up @ shares[-1] + np.finfo(float).tiny))
+    return shares
 
 
 def _sweep_until(sweeper: "_Sweeper", worth: float, start: list[Floats], required: float) -> LevelSolution:

@@ -4,8 +4,8 @@ Near the answer, the step F(x) − x depends almost linearly on x. So find the c
 steps cancel as nearly as possible, by least squares, and go on from the same combination of their results. We work
 with logarithms, so that every probability stays positive and tiny ones keep their relative accuracy.
 
-`scipy.optimize.anderson` does as well on easy chains. But on multiserver jobs with 100 servers and 150 customers it
-has not converged after four times as many sweeps as this needs.
+`scipy.optimize.anderson` does as well on easy chains. But on multiserver jobs with 60 servers it has taken twice as
+long with its usual short memory, and has failed to converge with a long one.
 """
 
 import numpy as np

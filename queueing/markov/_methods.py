@@ -51,7 +51,7 @@ def solve_blocks(chain: Blocks, method: str = "auto", tolerance: float = 1e-12) 
 
 def _microseconds_to_eliminate(chain: Blocks, memory: int, work: int) -> float:
     """Python's overhead on each level, the passes over its dense matrices, and their inversion."""
-    return 100 * len(chain.sizes) + memory / 25 + work / 10_000
+    return 100 * len(chain.sizes) + memory / 30 + work / 10_000
 
 
 def _microseconds_to_sweep(chain: Blocks) -> float:
@@ -65,7 +65,7 @@ def _expected_sweeps(chain: Blocks) -> float:
     """It grows with the number of levels before the blocks repeat, which is how many jobs can be in service."""
     if max(chain.sizes) == 1:
         return 1
-    return 13 + len({id(block) for block in chain.down})
+    return 17 + 0.8 * len({id(block) for block in chain.down})
 
 
 def require_finite(vector: Floats) -> None:
