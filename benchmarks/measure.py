@@ -35,20 +35,46 @@ class Measurement(NamedTuple):
 
 def measure(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> Measurement:
     """The best time of the call that `prepare(*arguments)` returns. Preparing is not timed."""
+    return _in_new_process(measure_here, prepare, *arguments)
+
+
+def measure_in_turn(prepare: Callable[..., Callable[[], Any]], *cases: tuple[Any, ...]) -> list[Measurement]:
+    """The same for several cases, which take turns in one process and so share its peak memory.
+
+    A shared machine's speed drifts over seconds. Taking turns keeps that out of the ratio of two times that are close.
+    """
+    return _in_new_process(_take_turns, prepare, cases)
+
+
+def _in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
     os.environ |= {"OMP_NUM_THREADS": "1", "TQDM_DISABLE": "1"}  # one core for every contender
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(measure_here, prepare, *arguments).result()
+        return pool.submit(function, *arguments).result()
+
+
+def _take_turns(prepare: Callable[..., Callable[[], Any]], cases: tuple[tuple[Any, ...], ...]) -> list[Measurement]:
+    runs: list[list[Measurement]] = [[] for _ in cases]
+    end = time.perf_counter() + _BUDGET * len(cases)
+    while time.perf_counter() < end:
+        for arguments, so_far in zip(cases, runs, strict=True):
+            so_far.append(_once(prepare(*arguments)))
+    return [min(so_far, key=lambda run: run.seconds) for so_far in runs]
+
+
+def _once(call: Callable[[], Any]) -> Measurement:
+    start = time.perf_counter()
+    value = call()
+    seconds = time.perf_counter() - start
+    return Measurement(seconds, _peak_bytes() / 1e6, value)
 
 
 def measure_here(prepare: Callable[..., Callable[[], Any]], *arguments: Any) -> Measurement:
     """The same in this process, whose peak memory so far counts too."""
     times: list[float] = []
     while sum(times) < _BUDGET and len(times) < _MOST_REPEATS:
-        call = prepare(*arguments)
-        start = time.perf_counter()
-        value = call()
-        times.append(time.perf_counter() - start)
-    return Measurement(min(times), _peak_bytes() / 1e6, value)
+        last = _once(prepare(*arguments))
+        times.append(last.seconds)
+    return last._replace(seconds=min(times))
 
 
 def _peak_bytes() -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from benchmarks.measure import measure
+from benchmarks.measure import measure, measure_in_turn
 from benchmarks.plot import growth
 from queueing import MultiserverJobs
 from queueing.display import table
@@ -169,15 +169,15 @@ def report() -> Iterator[object]:
     ]
     yield table(["Method", "Time", "Memory", "Relative difference"], rows)
 
-    yield "The default beside each of the methods that it can be asked for, building included."
+    yield "The default beside each of the methods that it can be asked for, building included. They take turns."
     rows = []
     for shape in SHAPES:
-        default = measure(ours, shaped(*shape))
-        others = [measure(ours, shaped(*shape), method) for method in ("elimination", "aggregation", "gauss-seidel")]
+        methods = ["auto", "elimination", "aggregation", "gauss-seidel"]
+        default, *others = measure_in_turn(ours, *((shaped(*shape), method) for method in methods))
         fastest = min(others, key=lambda run: run.seconds)
         rows.append([*shape, *(run.time for run in (default, *others)), fastest.against(default)])
-    methods = ["Default", "Elimination", "Aggregation", "Gauss–Seidel", "Default ÷ fastest"]
-    yield table(["Servers", "Classes", "Customers", *methods], rows)
+    headings = ["Default", "Elimination", "Aggregation", "Gauss–Seidel", "Default ÷ fastest"]
+    yield table(["Servers", "Classes", "Customers", *headings], rows)
 
     yield "Growth with the population, with arrivals that would just saturate the servers if nobody were waiting."
     rows, curves = [], {}

@@ -29,8 +29,8 @@ _DAMPING = 0.2
 #: steps are still large after `_PATIENCE` sweeps, it is the acceleration that holds them up, and it waits for longer.
 _SMALL_STEP, _VERY_SMALL_STEP, _PATIENCE = 1.0, 0.01, 100
 #: The first sweeps say little about the later ones, so progress is judged only after this share of those that the
-#: answer is worth, and after this many.
-_SHARE_BEFORE_JUDGING, _FEWEST_TO_JUDGE = 0.25, 16
+#: answer is worth. Giving up then makes the whole solution 1.4 times as slow as the other method alone.
+_SHARE_BEFORE_JUDGING = 0.4
 
 
 def solve_by_aggregation(chain: Blocks, tolerance: float, worth: float = math.inf) -> LevelSolution:
@@ -69,7 +69,7 @@ def _sweep_until(sweeper: "_Sweeper", worth: float, start: list[Floats], require
         residuals.append(sweeper.residual(swept) if largest_step <= required else largest_step)
         if residuals[-1] <= required:
             return sweeper.chain.solution(sweeper.with_masses(swept), residuals)
-        if sweeps >= max(_SHARE_BEFORE_JUDGING * worth, _FEWEST_TO_JUDGE) and _sweeps_left(residuals, required) > worth:
+        if sweeps > 1 + _SHARE_BEFORE_JUDGING * worth and _sweeps_left(residuals, required) > worth:
             break
         if largest_step > (_SMALL_STEP if sweeps < _PATIENCE else _VERY_SMALL_STEP):
             anderson.forget()

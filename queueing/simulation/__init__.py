@@ -2,7 +2,7 @@
 
 `_simulate.py` runs the replications, and `_estimates.py` turns their counts into confidence intervals. Each model has
 a file whose `replicate` makes one run; `_station.py` is the simplest.
-See `book/primer/simulation.ipynb#event-by-event`.
+See book/primer/simulation.ipynb#event-by-event.
 """
 
 from queueing.simulation._estimates import Estimate, SimulationResult

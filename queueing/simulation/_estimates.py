@@ -67,7 +67,7 @@ def estimate(name: str, ratios: Sequence[Ratio]) -> "Estimate":
     with few customers as much say as one with many, and that bias would not shrink with more replications.
 
     If every base is the same, the interval is m ± t s/√R, where s is the standard deviation of the ratios: see
-    `book/primer/simulation.ipynb#why-the-usual-interval-fails`. Otherwise, call the true value θ and the mean base B.
+    book/primer/simulation.ipynb#why-the-usual-interval-fails. Otherwise, call the true value θ and the mean base B.
     The error m − θ is the average of the R numbers (Aᵢ − θ Bᵢ)/B, which are nearly independent, with mean 0. So the
     same interval serves if s is *their* standard deviation, with m in place of the unknown θ.
 

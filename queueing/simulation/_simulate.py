@@ -39,7 +39,7 @@ def simulate(
     """Estimate a model's steady state by simulation, with 95% confidence intervals.
 
     Successive customers are correlated, so the intervals come from independent replications, each with a warm-up.
-    See `book/primer/simulation.ipynb#why-the-usual-interval-fails`.
+    See book/primer/simulation.ipynb#why-the-usual-interval-fails.
 
     Parameters
     ----------
@@ -89,7 +89,7 @@ def simulate_transient(
 
     The result has `survival_probability` and `mean_customers`, and the methods `zero_avoiding_probability(end)` and
     `transition_probability(end)`. Each gives an `Estimate`, whose interval comes from the replications:
-    see `book/primer/simulation.ipynb#why-the-usual-interval-fails`.
+    see book/primer/simulation.ipynb#why-the-usual-interval-fails.
 
     >>> line = TandemQueue(arrival_rate=1, service_rates=[1.5, 0.7])
     >>> survival = simulate_transient(line, start=[2, 3], t=2).survival_probability

@@ -1,7 +1,7 @@
 """One queue served in order of arrival: M/M/c with its limits, and M/G/1.
 
 There are two kinds of event, an arrival and a departure. Each changes the state and schedules what follows from it.
-See `book/primer/simulation.ipynb#event-by-event`.
+See book/primer/simulation.ipynb#event-by-event.
 """
 
 import math

@@ -27,7 +27,7 @@ def after(clock: simpy.Environment, delay: float, action: Callable[[*Arguments],
 def observe(clock: simpy.Environment, warmup: float, horizon: float, reset: Callable[[], None]) -> None:
     """Run the warm-up, call `reset` to forget what was counted in it, and run the horizon.
 
-    See `book/primer/simulation.ipynb#warm-up`.
+    See book/primer/simulation.ipynb#warm-up.
     """
     if warmup > 0:
         clock.run(until=warmup)

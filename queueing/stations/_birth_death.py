@@ -5,7 +5,7 @@ Balance across the cut between n − 1 and n gives
     p(n) = p(n − 1) × (birth rate in n − 1) / (death rate in n).
 
 So we give state 0 the *weight* 1, find each weight from the one before, and divide by their total to get the
-probabilities. See `book/primer/birth_death.ipynb#one-formula`.
+probabilities. See book/primer/birth_death.ipynb#one-formula.
 
 That needs a last state, and one that is not too far off. So there are three kinds of chain, for c servers, the
 arrival rate λ, the service rate μ and the offered load a = λ/μ:
@@ -92,7 +92,7 @@ class ChainWithTail(Chain):
     Once all c servers are busy, the rates stop changing. Each further customer multiplies the weight by the load
     ρ = a/c, so the state with k in line has the weight w(c) ρᵏ. These states are the *tail*. We list the weights
     only up to c, and sum the tail by formula, so a line of 10¹² places takes no more steps than a line of one.
-    See `book/primer/birth_death.ipynb#many-servers-with-waiting`.
+    See book/primer/birth_death.ipynb#many-servers-with-waiting.
 
     For a = 1 and c = 2, the weights are 1 and 1, and then the tail 1/2, 1/4, 1/8, ..., which sums to 1. The total
     is 3, and an arrival must wait with probability 1/3.

@@ -26,7 +26,7 @@ def erlang_b(*, servers: int, offered_load: float) -> float:
 
     The offered load a is the arrival rate times the mean service time. This uses the recursion
     B(k) = a B(k − 1) / (k + a B(k − 1)), whose terms stay in [0, 1], so large systems cannot overflow.
-    See `book/primer/birth_death.ipynb#many-servers-no-waiting`.
+    See book/primer/birth_death.ipynb#many-servers-no-waiting.
 
     >>> round(erlang_b(servers=4, offered_load=4), 5)
     0.31068
@@ -42,7 +42,7 @@ def erlang_c(*, servers: int, offered_load: float) -> float:
     """The probability that an arrival must wait in an M/M/c queue.
 
     It is C = B / (1 − ρ (1 − B)), where B is `erlang_b` and ρ is the offered load per server.
-    See `book/primer/birth_death.ipynb#many-servers-with-waiting`.
+    See book/primer/birth_death.ipynb#many-servers-with-waiting.
 
     >>> round(erlang_c(servers=500, offered_load=487), 5)
     0.44647

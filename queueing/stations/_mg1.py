@@ -36,7 +36,7 @@ class MG1:
     def solve(self) -> StationResult:
         """Pollaczek and Khinchine's formula: the mean wait is λ E[S²] / (2 (1 − ρ)).
 
-        Here λ is the arrival rate, S a service time and ρ = λ E[S] the load. See `book/primer/mg1.ipynb#the-mean-wait`.
+        Here λ is the arrival rate, S a service time and ρ = λ E[S] the load. See book/primer/mg1.ipynb#the-mean-wait.
         """
         self._require_steady_state()
         numbers = Arithmetic([self.arrival_rate])

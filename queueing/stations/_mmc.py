@@ -17,7 +17,7 @@ from queueing.stations._stability import require_stable
 class MMc:
     """Poisson arrivals at exponential servers, served in order of arrival.
 
-    The number present is a birth–death chain: see `book/primer/birth_death.ipynb#one-formula`.
+    The number present is a birth–death chain: see book/primer/birth_death.ipynb#one-formula.
 
     Parameters
     ----------
@@ -59,7 +59,7 @@ class MMc:
         """Find the steady state. With symbols it holds wherever the queue is stable.
 
         The chain gives the mean numbers in service and in line, and Little's law turns them into the throughput and
-        the mean wait. See `book/primer/birth_death.ipynb#one-formula`.
+        the mean wait. See book/primer/birth_death.ipynb#one-formula.
         """
         self._require_steady_state()
         chain = chain_of(Station(self.arrival_rate, self.service_rate, self.servers, self.capacity, self.population))
