@@ -28,6 +28,7 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
+    napoleon_attr_annotations: false  # it would spell out every alias
     default_role: code
     # As variables, an entry for several attributes ("a, b") would show a as the type of b.
     napoleon_custom_sections: [[Attributes, params_style]]

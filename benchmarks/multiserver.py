@@ -175,9 +175,9 @@ def report() -> Iterator[object]:
         methods = ["auto", "elimination", "aggregation", "gauss-seidel"]
         default, *others = measure_in_turn(ours, *((shaped(*shape), method) for method in methods))
         fastest = min(others, key=lambda run: run.seconds)
-        rows.append([*shape, *(run.time for run in (default, *others)), fastest.against(default)])
+        rows.append([", ".join(map(str, shape)), *(run.time for run in (default, *others)), fastest.against(default)])
     headings = ["Default", "Elimination", "Aggregation", "Gauss–Seidel", "Default ÷ fastest"]
-    yield table(["Servers", "Classes", "Customers", *headings], rows)
+    yield table(["Servers, classes, customers", *headings], rows)
 
     yield "Growth with the population, with arrivals that would just saturate the servers if nobody were waiting."
     rows, curves = [], {}

@@ -78,7 +78,7 @@ def test_the_page_lists_every_limit():
     listed = [limit for folder in folders for limit in PAGE["limits_of"](folder)]
     assert len(listed) == declared
     assert all(limit.remedy.startswith("use ") for limit in listed)
-    assert "| phases in the ring's chain (the product" in PAGE["table"]("token_ring")
+    assert "| phases in the ring's chain: the product" in PAGE["table"]("token_ring")
     assert [PAGE["number"](most) for most in (1024, 10**9, 15 * 10**7, 2**26)] == [
         "1,024",
         "10⁹",

@@ -8,7 +8,6 @@ import re
 import runpy
 import subprocess
 import sys
-import typing
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -74,6 +73,7 @@ def test_only_a_limit_raises_too_large():
 
 @pytest.mark.parametrize("name", ["queueing", "queueing.markov"])
 def test_every_public_argument_says_what_it_takes(name):
+    """In `help()` too, which spells an alias out at great length unless a module's annotations are left as text."""
     module = importlib.import_module(name)
     public = [
         value for value in map(vars(module).get, module.__all__) if not value.__name__.endswith(NOT_BUILT_BY_USERS)
@@ -82,7 +82,9 @@ def test_every_public_argument_says_what_it_takes(name):
     for function in public + methods:
         for parameter in inspect.signature(function).parameters.values():
             if parameter.name != "self" and function is not queueing.Duration:
-                assert parameter.annotation not in (parameter.empty, typing.Any, object), (function, parameter.name)
+                written = str(parameter.annotation)
+                assert parameter.annotation is not parameter.empty, (function, parameter.name)
+                assert not re.search(r"\b(Any|numpy\._typing)\b|^object$|'object'", written), (function, written)
 
 
 def test_the_simulators_use_no_solver():

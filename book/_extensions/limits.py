@@ -45,9 +45,7 @@ def as_markdown(text: str) -> str:
 def table(folder: str) -> str:
     rows = ["| What is counted | At most | Past that |", "|:--|--:|:--|"]
     for limit in limits_of(folder):
-        what = (
-            f"{limit.what} ({limit.counted_as})" if limit.counted_as else limit.what
-        )
+        what = f"{limit.what}: {limit.counted_as}" if limit.counted_as else limit.what
         cells = as_markdown(what), number(limit.most), as_markdown(limit.remedy)
         rows.append("| " + " | ".join(cells) + " |")
     return "\n".join(rows)

@@ -1,5 +1,7 @@
 """Numeric answers to exercises, and the check that the student edition puts in their place."""
 
+from __future__ import annotations
+
 import base64
 import math
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Small diagrams that the chapters share."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from itertools import pairwise

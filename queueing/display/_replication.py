@@ -1,5 +1,7 @@
 """A chapter's record of what its source printed and what we computed. Every row is checked as it is added."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias

@@ -1,5 +1,7 @@
 """A plot with a slider that needs no running kernel: every position is computed beforehand."""
 
+from __future__ import annotations
+
 import base64
 import html
 import io

@@ -1,5 +1,7 @@
 """Tables, equations and timings as Markdown, which the site, JupyterLab and nbval all read."""
 
+from __future__ import annotations
+
 import re
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence

@@ -1,5 +1,7 @@
 """What a duration is, and the three simplest."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable

@@ -1,5 +1,7 @@
 """Phase-type durations."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -52,7 +54,7 @@ class PhaseType(CheckedDuration, StaysFrozen):
         assign(self, mean=initial @ self._remaining)
 
     @cached_property
-    def _phases(self) -> "Phases":
+    def _phases(self) -> Phases:
         return Phases.of(np.asarray(self.initial), np.asarray(self.subgenerator))
 
     @cached_property
@@ -100,7 +102,7 @@ class Phases(NamedTuple):
     exits: Floats  #: the rate of finishing from each phase
 
     @classmethod
-    def of(cls, initial: Floats, subgenerator: Floats) -> "Phases":
+    def of(cls, initial: Floats, subgenerator: Floats) -> Phases:
         return cls(initial, subgenerator, *_moves_and_exits(subgenerator))
 
     def total_until_end(self, rewards: Floats) -> Floats:

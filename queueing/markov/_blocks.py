@@ -3,6 +3,8 @@
 Their generator is block-tridiagonal: book/chapters/multiserver.ipynb#the-shape-of-the-matrix.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,5 +1,7 @@
 """The first-passage matrix G as users ask for it, and the choice of an iteration from `_passage`."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -43,7 +45,7 @@ class PassageResult(Result):
     residual: float = field(repr=False)
     _phases: Labels = field(default=(), repr=False, kw_only=True)
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self) -> pandas.DataFrame:
         """The matrix, with the phases as the labels of its rows and its columns."""
         phases = self._phases or range(len(self.matrix))
         table = make_table(Rows.of({"phase": phases}), {str(j): column for j, column in enumerate(self.matrix.T)})

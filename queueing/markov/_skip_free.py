@@ -5,6 +5,8 @@ level 0, the chain moves by the matrix B̂_0 = Σ B_k G^k, so q_0 is a multiple 
 `_level_moments` then sums all the other levels, which fixes the multiple, and `_level_lists` lists them on request.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -66,7 +68,7 @@ class SkipFreeChain(StaysFrozen):
         except ModelError as error:
             raise ModelError(f"blocks must have one drift, but for the phases of their sum {error}") from None
 
-    def solve(self, method: str = "auto") -> "SkipFreeSolution":
+    def solve(self, method: str = "auto") -> SkipFreeSolution:
         """Find the steady state, as in book/chapters/token_ring.ipynb#the-stationary-vector.
 
         Parameters

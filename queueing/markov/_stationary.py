@@ -1,5 +1,7 @@
 """The stationary distribution of any finite chain."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
 

@@ -8,6 +8,8 @@ matrix P = I + Q / Λ, in which a slower state sometimes stays where it is. That
 Every term is positive. book/chapters/tandem.ipynb#back-to-the-shift does this for a line of queues.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

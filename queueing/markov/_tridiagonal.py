@@ -1,5 +1,7 @@
 """The block-tridiagonal chain as users give it: its blocks, lined up and checked."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property

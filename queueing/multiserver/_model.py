@@ -1,5 +1,7 @@
 """The closed two-node model of multiserver jobs, and its open limit. This file checks arguments and calls a solver."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from functools import partial

@@ -1,5 +1,7 @@
 """What `MultiserverJobs.solve` gives back."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 

@@ -1,5 +1,7 @@
 """Loss networks: a call holds circuits on several links at once, or is lost."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np

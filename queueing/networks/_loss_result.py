@@ -1,5 +1,7 @@
 """The steady state of a loss network, and its two tables."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
@@ -41,7 +43,7 @@ class LossResult(Result):
     _routes: Labels = field(default=(), repr=False, kw_only=True)
     _links: Labels = field(default=(), repr=False, kw_only=True)
 
-    def to_frame(self, by: str = "route") -> "pandas.DataFrame":
+    def to_frame(self, by: str = "route") -> pandas.DataFrame:
         """The measures of each route as a DataFrame, or with by="link" the utilization of each link."""
         rows, measures = table_by(by, self._routes, self._links, self._measures())
         return make_table(rows, measures)

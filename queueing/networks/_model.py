@@ -19,6 +19,8 @@ Solving it takes four more:
 6. That solution gives the measures of each class at each station (_measures.py).
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Unpack
@@ -49,8 +51,8 @@ class Network:
     With none of those three, `service_times` are *demands*: the total times per cycle, or per arrival.
 
     Any array may be a Series, a DataFrame or a dict by name, and they are lined up by their labels. A dict may
-    leave out entries that are 0, except in the service or `visits` of a single class, and in `servers` and
-    `discipline` the stations that have the default. `routes` and `speeds` take the stations' names too.
+    leave out entries that are 0, except in the service or the `visits` of a single class. In `servers` and
+    `discipline` it may leave out the stations that have the default. `routes` and `speeds` take names too.
 
     The model is that of book/chapters/networks.ipynb#the-model, and the classes are those of
     book/further/network_extensions.ipynb#bcmp-networks.
@@ -142,7 +144,7 @@ class Network:
         )
 
     @classmethod
-    def cyclic(cls, *, customers: int | Each[int], **stations: Unpack[CycleArguments]) -> "Network":
+    def cyclic(cls, *, customers: int | Each[int], **stations: Unpack[CycleArguments]) -> Network:
         """A closed network in which each station feeds the next, and the last feeds the first.
 
         The other arguments describe the stations, as for `Network`. See book/chapters/networks.ipynb#the-cycle.

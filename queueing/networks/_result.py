@@ -1,5 +1,7 @@
 """The steady state of a network, as the user gets it."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 

@@ -1,5 +1,7 @@
 """The overflow network."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import networkx as nx
@@ -58,7 +60,7 @@ class OverflowNetwork:
         return f"OverflowNetwork({len(self.graph)} nodes, {self.graph.size()} edges, load={self.load})"
 
     @classmethod
-    def ring(cls, nodes: int, load: Number = 1.0) -> "OverflowNetwork":
+    def ring(cls, nodes: int, load: Number = 1.0) -> OverflowNetwork:
         """The nodes 0, 1, ... in a cycle. A ring of 1 has no edge, and a ring of 2 has one."""
         nodes = _checks.count("nodes", nodes, minimum=1)
         _limits.RING_NODES.check(nodes, argument="nodes")

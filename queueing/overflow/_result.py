@@ -1,5 +1,7 @@
 """The measures of a whole graph, from the steady states of its connected pieces."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction

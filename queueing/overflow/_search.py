@@ -4,6 +4,8 @@ A graph's loss is the mean of its connected pieces' losses, weighted by size. So
 and the best way to put them together is a knapsack problem.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Executor

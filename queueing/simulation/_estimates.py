@@ -4,6 +4,8 @@ Every measure is a ratio, such as losses over arrivals, or busy time over the ho
 parts as a `Ratio`, `estimate` pools them into an `Estimate`, and a `SimulationResult` holds one for each measure.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -60,7 +62,7 @@ Run: TypeAlias = Mapping[str, Ratio | Rows | Sequence[Ratio]]
 Estimated: TypeAlias = float | Floats | Mapping[Hashable, float]
 
 
-def estimate(name: str, ratios: Sequence[Ratio]) -> "Estimate":
+def estimate(name: str, ratios: Sequence[Ratio]) -> Estimate:
     """A measure and its 95% interval, from the amounts Aᵢ and the bases Bᵢ of R independent replications.
 
     The estimate is m = (A₁ + ... + A_R) / (B₁ + ... + B_R). To average the ratios Aᵢ/Bᵢ instead would give a run
@@ -139,11 +141,11 @@ class Estimate(StaysFrozen):
     def __post_init__(self) -> None:
         assign(self, mean=self.mean, low=self.low, high=self.high)
 
-    def __getitem__(self, key: "Hashable | ArrayLike | slice[int | None]") -> "Estimate":
+    def __getitem__(self, key: Hashable | ArrayLike | slice[int | None]) -> Estimate:
         # Which keys are good depends on the measure, so it is left to the array or dict to refuse a bad one.
         return Estimate(self.mean[key], self.low[key], self.high[key])  # type: ignore[index]
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self) -> pandas.DataFrame:
         """A DataFrame with the columns mean, low and high, and a row for each entry."""
         return make_table(self._table_rows(), {"mean": self.mean, "low": self.low, "high": self.high})
 

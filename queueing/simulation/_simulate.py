@@ -1,5 +1,7 @@
 """Independent replications of any model."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
 from functools import partial

@@ -1,5 +1,7 @@
 """The M/M/c queue: its arguments, and the step from its chain to its measures."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

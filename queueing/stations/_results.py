@@ -1,5 +1,7 @@
 """What `solve()` returns for a single station."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from queueing import _checks

@@ -1,5 +1,7 @@
 """A line of exponential queues, watched for a finite time. This file checks the arguments and calls a solver."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import TypeAlias
 

@@ -1,5 +1,7 @@
 """Kreweras's count of lattice paths, which is Theorem 1 of the chapter."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from itertools import pairwise

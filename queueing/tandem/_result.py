@@ -1,5 +1,7 @@
 """What the series gives back."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import NamedTuple
 

@@ -1,5 +1,7 @@
 """The token ring as users give it: its arguments, checked."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field

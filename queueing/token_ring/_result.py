@@ -1,5 +1,7 @@
 """The steady state of a token ring."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 
