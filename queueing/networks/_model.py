@@ -7,8 +7,9 @@ Building a `Network` only checks it, in two steps:
 2. The arguments together (_chains.py): which classes are closed and which open, and who visits where. For a routing,
    that takes its row sums and its graph (_routing.py).
 
-From step 2 on, `numbers` is the kind of arithmetic that the arguments call for. It turns them into *working numbers*:
-floats into decimals of 80 digits, and Fractions and symbols into exact ones (queueing/_arithmetic.py).
+In those files, `numbers` is what `Arguments.arithmetic()` returns. It turns a value into a *working number*: a float
+into a decimal of 80 digits, and a Fraction or a symbol into an exact one (queueing/_arithmetic.py). The model's own
+fields are not converted.
 
 Solving it takes four more:
 

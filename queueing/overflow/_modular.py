@@ -1,8 +1,9 @@
 """Find Q_0, the polynomial of level 0, with remainders modulo primes. Read `_six_steps` first.
 
-**The idea.** Start the recurrence (16) from 1 in place of the right Q_0. That divides everything by Q_0, so in place of
-the polynomials Q_k we get the endless power series of Q_k / Q_0. We are looking for their common denominator, and the
-terms of a series give its denominator away. (Any multiple of a Q_0 is one too. We mean the one of lowest degree.)
+**The idea.** The recurrence (16) is linear, and the same at every power. So dividing Q_0 by anything divides every Q_k
+by it. Start from 1 in place of the right Q_0, and in place of the polynomials Q_k we get the endless power series of
+Q_k / Q_0. We are looking for their common denominator, and the terms of a series give its denominator away. (Any
+multiple of a Q_0 is one too. We mean the one of lowest degree.)
 
 **The ring of four, by hand.** Call the unknowns of its classes e (none busy), u (one), v (two opposite), w (two
 adjacent), x (three) and y (four). They are the chapter's, except that `_blocks` keeps the equations in small whole

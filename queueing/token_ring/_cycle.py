@@ -13,7 +13,8 @@ generating function A(s) = Σ A_m s^m as a product, with a factor for each thing
     E_j     keeps the cases in which the scan finds station j empty, so that the token only switches.
     S_j     keeps the other cases, and takes one packet out of the buffer to be sent.
 
-B(s) begins with the switch Y_N in place of the service X_N. In code the stations are numbered from 0.
+Station N is the reference. X_j is station j's service, Y_j its switch when it is empty, and W_j the walk *into* it.
+B(s) begins with Y_N in place of X_N. In code the stations are numbered from 0.
 
 We never form these factors as dense matrices. We carry one array of probabilities round the ring, and let each act
 on it. Its axes are
