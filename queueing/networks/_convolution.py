@@ -5,7 +5,7 @@ every population n up to N. We add one station at a time, and read the measures 
 is ever subtracted.
 
 The file goes from the chapter's recursion to several chains, then to several servers and delay stations, then to the
-measures. Only its last part is concerned with the range of a float.
+measures. Its last part keeps the constants within the range of a float.
 """
 
 import math
@@ -176,7 +176,8 @@ class Convolution:
         self._delay_factors = self._pooled_delays(stations)
 
         # Each station whose speed varies will need the constants of all the others, so those stations come last, and
-        # the constants before them are kept. But the outside has a weight for every customer, and must come early.
+        # the constants before them are kept. But the outside has a weight for every customer, which would make its sum
+        # very long. So it comes early, as the first station needs no sum.
         self._late = [i for i, station in enumerate(stations) if station.varies and not station.is_outside]
         early = [factor for i, factor in self._factors.items() if i not in self._late] + self._delay_factors
         factors = [*self._factors.values(), *self._delay_factors]
@@ -218,8 +219,9 @@ class Convolution:
 
         With several, L_r counts each state once for every customer of chain r at the station. Set that customer aside,
         which is the factor ρ_r. The line ahead of it and the line behind it can then hold anybody, like two stations
-        with the same demands. So L_r = ρ_r G⁺(N − e_r) / G(N), where G⁺ has a second copy of the station. This holds
-        for one chain too, but in floats the chapter's sum is quicker, because it can stop where ρ^j underflows.
+        with the same demands. (Under any discipline, the factor counts the orders in which the customers could stand.)
+        So L_r = ρ_r G⁺(N − e_r) / G(N), where G⁺ has a second copy of the station. This holds for one chain too, but in
+        floats the chapter's sum is quicker, because it can stop where ρ^j underflows.
         """
         lattice = self._lattice
         factor = self._factors[i]

@@ -35,7 +35,7 @@ class LossNetwork(StaysFrozen):
         The circuits on each link, or one number for a single link.
     routes
         routes[r][link] is the number of circuits that a call on route r holds on that link. With a single link, one
-        number for each route will do.
+        number for each route will do. A lone route may be one flat list, if its offered load is one number.
     offered_loads
         For each route, the arrival rate times the mean holding time.
 

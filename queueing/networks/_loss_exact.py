@@ -4,7 +4,7 @@ A state with n_r calls on each route r has the weight Π_r a_r^n_r / n_r!, if th
 Poisson, so a route's loss is the share of the total weight that lies in states with no room for one more of its calls.
 
 There are three ways to do the sum: over the vectors of calls, over the vectors of busy circuits, and on a single link
-by a recursion. `solve_exactly`, at the end, picks the cheapest.
+by a recursion. `solve_exactly`, at the end, chooses among them.
 """
 
 import math
@@ -135,7 +135,7 @@ def _from_logarithms(log_weights: Floats) -> Floats:
 
 
 def solve_exactly(problem: LossProblem) -> LossSolution:
-    """The exact loss on each route, by the cheapest of the three sums."""
+    """The exact loss on each route: by the recursion on a single link, and otherwise by the cheaper of the two sums."""
     routes, links = problem.needs.shape
     busy_vectors = math.prod(capacity + 1 for capacity in problem.capacities.tolist())
     if links == 1:

@@ -9,8 +9,15 @@ The unknowns here are y_j = −ln(1 − B_j). They turn the product into a sum, 
 the probability exp(−Σ_l A_rl y_l), and they keep their digits whether B_j is close to 0 or to 1.
 
 Putting all the B's into the right-hand sides, again and again, can swing between two wrong answers for ever. So we
-solve one link's equation at a time, with the other links held still. A *sweep* does that once for every link. The
-equations say that a certain convex function of y is at its minimum, and each such step goes downhill on it.
+solve one link's equation at a time, with the other links held still. A *sweep* does that once for every link.
+
+Why does that settle? Let U_j(y) be the traffic that link j alone carries when it is offered just enough to refuse the
+share 1 − e^(−y). It rises with y. Link j's equation says that U_j(y_j) is the traffic that the routes get through it,
+Σ_r A_rj a_r exp(−Σ_l A_rl y_l). That is to say, the slope in y_j of
+
+    Σ_r a_r exp(−Σ_l A_rl y_l) + Σ_j (the integral of U_j from 0 to y_j)
+
+is 0. Each term is convex, so the function has one minimum, and each step goes to the lowest point along one axis.
 """
 
 import math

@@ -159,6 +159,7 @@ class Network:
 
         # The cycle is a route through every station, and it takes the service to tell how many there are.
         axes = Axes(Names())
+        _reading.require_exactly_one({name: stations.get(name) for name in ("service_rates", "service_times")})
         if stations.get("service_rates") is None:
             stations["service_times"] = _reading.read_service_times(axes, stations.get("service_times"))
         else:

@@ -54,6 +54,9 @@ def _any_network(numbers: Arithmetic, stations: list[Station], populations: list
 
     All the points of a level of the lattice are done at once, and only the level before is kept. The axes of the
     arrays come in the order [chain][point of the level][station].
+
+    With the populations (1, 2), level 2 holds the points (0, 2) and (1, 1), in the places 0 and 1. Level 3 is (1, 2).
+    There an arrival of chain 0 finds (0, 2) and one of chain 1 finds (1, 1), so `found` is [[0], [1]].
     """
     lattice = Lattice(populations)
     demands = _demands(numbers, stations)
@@ -122,7 +125,10 @@ class _VaryingStation:
 
 
 def _dtype(numbers: Arithmetic) -> type:
-    """Means and times stay moderate where constants overflow, so plain floats can take the place of decimals."""
+    """Means and times stay moderate where constants overflow, so plain floats can take the place of decimals.
+
+    Times do only if their unit is sensible, which `_scaling.in_moderate_units` sees to.
+    """
     return float if numbers.in_floats else object
 
 
@@ -172,17 +178,18 @@ def solve_by_mva(numbers: Arithmetic, stations: list[Station], populations: list
         else:
             solution = _any_network(numbers, stations, populations)
     if subtracts and numbers.in_floats:
-        return _checked(solution, reference=solve_by_convolution(numbers, stations, populations))
+        cause = "arrival_speeds" if stations[-1].is_outside else "several servers"
+        return _checked(solution, solve_by_convolution(numbers, stations, populations), cause)
     return solution
 
 
-def _checked(solution: Solution, reference: Solution) -> Solution:
+def _checked(solution: Solution, reference: Solution, cause: str) -> Solution:
     """The solution, if it agrees with one that was found without subtracting."""
     found = np.append(solution.means, solution.throughputs).astype(float)
     expected = np.append(reference.means, reference.throughputs).astype(float)
     if not np.allclose(found, expected, rtol=_ACCURACY, atol=0):
         raise ModelError(
-            f'method is "mva", which cannot hold {_ACCURACY:.0e} on this network: with several servers it '
+            f'method is "mva", which cannot hold {_ACCURACY:.0e} on this network: with {cause} it '
             'finds a tiny probability by subtraction; use method="convolution"'
         )
     # The recursion's small probabilities are noise even when its means hold.

@@ -121,7 +121,8 @@ class OpenStation:
         elif demand == 0:
             self.speeds = speeds[: customers + 1]
         else:
-            # Once the true speed has reached its last value s, the one that is seen stays at s − a.
+            # Once the true speed has reached its last value s, the one that is seen stays at s − a. For then
+            # c_{n+m} = c_n / s^m, and so φ(n) = c_n / (1 − a/s)^(n+1).
             last = min(len(speeds), customers + 1)
             _limits.check_open_station(numbers, len(speeds), divisions=last + 1)
             factors = summed_factors(numbers, demand, speeds, last)
@@ -180,6 +181,7 @@ class OpenStation:
             open_counts = np.arange(total, total - len(joint), -1).astype(object)
             joint = joint * (self._demand * total * inverse_speed) / open_counts
             if total < len(closed_marginal):
+                # c_t is c_{t−1} over the true speed, and 1/φ(t) is 1/φ(t − 1) times the speed that is seen.
                 none_open = none_open * inverse_speed * speed(self.speeds, total)
                 joint = np.append(joint, closed_marginal[total] * none_open)
 

@@ -7,6 +7,7 @@ one more station for the outside world.
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import SupportsIndex
 
 import numpy as np
@@ -21,15 +22,16 @@ from queueing.networks._convolution import solve_by_convolution
 from queueing.networks._enumeration import solve_by_enumeration
 from queueing.networks._mva import solve_by_mva
 from queueing.networks._open import OpenStation
+from queueing.networks._scaling import Method, in_moderate_units
 from queueing.networks._schweitzer import solve_by_schweitzer
 from queueing.networks._traffic import Traffic, find_traffic
 
-METHODS = {
+METHODS: dict[str, Method] = {
     "auto": solve_by_convolution,
     "enumerate": solve_by_enumeration,
     "convolution": solve_by_convolution,
-    "mva": solve_by_mva,
-    "schweitzer": solve_by_schweitzer,
+    "mva": partial(in_moderate_units, solve_by_mva),
+    "schweitzer": partial(in_moderate_units, solve_by_schweitzer),
 }
 #: A probability that is lost in the rounding of a float near 1, with four digits to spare.
 _NEGLIGIBLE = 1e-20
@@ -152,7 +154,8 @@ def _solve_with_a_high_cap(traffic: Traffic, method: str) -> SolvedNetwork:
 
     The cap is doubled until the population is hardly ever above half of it, and its distribution is falling at the cap.
     That half lies past every listed speed, since until then a change of speed could make the distribution rise again.
-    So could the closed customers, if they can all be caught in a jam.
+    So could the closed customers, if they can all be caught in a jam. The lists' lengths are added because all the
+    stations can be filling at once. This first cap is an estimate of where the last rise lies, and not a bound.
     """
     listed = len(traffic.arrival_speeds) + sum(len(speeds) for speeds in traffic.speeds if speeds is not None)
     cap = 2 * (listed + _open_customers_in_a_jam(traffic) + _FIRST_MARGIN)
@@ -179,7 +182,8 @@ def _open_customers_in_a_jam(traffic: Traffic) -> int:
     open_demands = traffic.total_demands(traffic.open_classes) * traffic.arrival_speeds[-1]
     gathered = 0
     for i, speeds in enumerate(traffic.speeds):
-        if isinstance(speeds, list) and speeds[-1] < max(speeds) and closed_demands[i] != 0:
+        is_listed = i in traffic.arguments.speeds.by_position  # the speed of plain servers never falls
+        if is_listed and speeds is not None and speeds[-1] < max(speeds) and closed_demands[i] != 0:
             load = open_demands[i] / speeds[-1]
             gathered += math.ceil((customers + 1) * load / (1 - load))
     return gathered

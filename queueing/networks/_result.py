@@ -53,7 +53,8 @@ class NetworkResult(Result):
         """The probabilities of 0, 1, 2, ... customers at a station, given by name or position, all classes together.
 
         The array runs to `up_to` if that is given. Otherwise it runs to the whole population or, where open
-        classes come, until less than 1e-18 is left.
+        classes come, until less than 1e-18 is left. With `arrival_speeds` that do not end in 0, entries below 1e-20 are
+        right only to within that.
         """
         position = self._names.find("station", station)
         if up_to is not None:

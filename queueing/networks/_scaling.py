@@ -11,13 +11,14 @@ but it does not depend on θ, so it is enough to minimise
 
     cost(θ) = Σ_i ln Z_i(θ) − Σ_r N_r ln θ_r.
 
-At the minimum, the means of the independent stations add up to N. The answers do not depend on θ, so it need only be
-roughly right.
+The slope of ln Z_i in ln θ_r is the mean number of chain r at station i. So at the minimum, the means of the
+independent stations add up to N. The answers do not depend on θ, so it need only be roughly right.
 """
 
 import math
 import sys
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from scipy import optimize
@@ -25,7 +26,7 @@ from scipy import optimize
 from queueing._arithmetic import Arithmetic
 from queueing._arrays import branch
 from queueing._types import Array, Floats
-from queueing.networks._closed import Solution, Station
+from queueing.networks._closed import Solution, Station, speed
 from queueing.networks._factors import Factor, exact_factor
 
 #: Underflow changes a number by less than 1e-307, so with P(N) above this it moves a probability by about 1e-200 at
@@ -38,6 +39,10 @@ _WORTHWHILE_GAIN = 1.0
 _FIRST_STEP = 0.5
 #: Stands in for a demand that has underflowed to 0, which has no logarithm.
 _TINY_DEMAND = 1e-300
+#: Times within this factor of 1 can be added, inverted and multiplied by any population in floats.
+_MODERATE = 1e100
+
+Method: TypeAlias = Callable[[Arithmetic, list[Station], list[int]], Solution]
 
 
 def balancing_scales(numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Array:
@@ -66,15 +71,29 @@ def powers_in_range(ratio: float, most: int) -> Floats:
     return np.cumprod(np.full(min(most, math.ceil(in_range)), ratio))
 
 
+def in_moderate_units(method: Method, numbers: Arithmetic, stations: list[Station], populations: list[int]) -> Solution:
+    """Solve by a method that works in floats, with each chain's longest service brought near 1 if it is far from it."""
+    if not numbers.in_floats:
+        return method(numbers, stations, populations)
+    longest = np.array([station.demands / speed(station.speeds, 1) for station in stations]).max(axis=0)
+    if all(1 / _MODERATE < time < _MODERATE for time in longest):
+        return method(numbers, stations, populations)
+    scaled = [station._replace(demands=station.demands / longest) for station in stations]
+    return undo(method(numbers, scaled, populations), 1 / longest, populations)
+
+
 def undo(scaled: Solution, scales: Array, populations: list[int]) -> Solution:
     """The solution for the true demands. Scaling a chain's demands by θ made its rounds θ times as long."""
-    assert scaled.constant is not None
     growth = math.prod(scale**population for scale, population in zip(scales, populations, strict=True))
-    return scaled._replace(throughputs=scaled.throughputs * scales, constant=scaled.constant / growth)
+    constant = None if scaled.constant is None else scaled.constant / growth
+    return scaled._replace(throughputs=scaled.throughputs * scales, constant=constant)
 
 
 class _IndependentStations:
-    """The cost as a function of ln θ, in which it is convex. A *queue* is any station but a delay station."""
+    """The cost as a function of ln θ. A *queue* is any station but a delay station.
+
+    The cost is convex, as the logarithm of any sum of exponentials is.
+    """
 
     def __init__(self, stations: list[Station], demands: Floats, populations: list[int]) -> None:
         is_delay = np.array([station.is_delay for station in stations])
@@ -94,7 +113,10 @@ class _IndependentStations:
             self._log_speed_products[start + 1 : start + len(speeds)] = np.cumsum(np.log(speeds[:-1]))
 
     def first_guess(self) -> Floats:
-        """A ln θ at which no queue is more than half busy, and no chain's total demand exceeds its population."""
+        """A ln θ at which no queue is more than half busy, and no chain's total demand exceeds its population.
+
+        The chains share that half equally.
+        """
         chains = len(self._populations)
         busiest = (self._queue_demands / self._last_speeds[:, None]).max(axis=0, initial=0)
         total_demands = self._queue_demands.sum(axis=0) + self._delay_demands

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from queueing import LossNetwork, Network, erlang_b
+from queueing import LossNetwork, ModelError, Network, erlang_b
 from queueing._arithmetic import Arithmetic
 from queueing.networks import _limits, _loss_fixed_point
 from queueing.networks._open import summed_factors
@@ -70,3 +70,19 @@ def test_sweeps_creep_when_overloaded_links_share_their_calls(monkeypatch):
     with_jumps = model.solve("fixed-point").iterations
     monkeypatch.setattr(_loss_fixed_point, "_jump", lambda problem, y: y)
     assert model.solve("fixed-point").iterations > 5 * with_jumps
+
+
+@pytest.mark.parametrize("method", ["mva", "schweitzer"])
+@pytest.mark.parametrize(("unit", "servers"), [(1e-300, 1), (1e307, math.inf), (1e307, 1), (1e-200, 2)])
+def test_methods_in_floats_take_any_unit_of_time(method, unit, servers):
+    def solved(unit):
+        return Network(service_times=[2 * unit, 8 * unit, 9 * unit], customers=2, servers=servers).solve(method)
+
+    assert solved(unit).mean_customers == close(solved(1).mean_customers, 1e-12)
+    assert solved(unit).throughput * unit == close(solved(1).throughput, 1e-12)
+
+
+def test_mva_blames_arrival_speeds_where_they_are_the_cause():
+    model = Network(service_times=[1, 1], arrival_rates=50, arrival_speeds=[1 / (k + 1) for k in range(100)])
+    with pytest.raises(ModelError, match="with arrival_speeds it"):
+        model.solve("mva")
