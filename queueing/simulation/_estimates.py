@@ -27,15 +27,6 @@ if TYPE_CHECKING:
 _UPPER_QUANTILE = 0.975
 #: The measures that are whole distributions, with an entry for each count.
 _DISTRIBUTIONS = {"busy_servers", "queue_length", "queue_at_scan"}
-#: The measures that cannot pass 1, in any model.
-_PROBABILITIES = {
-    "probability",
-    "loss_probability",
-    "loss_by_node",
-    "survival_probability",
-    "waiting_probability",
-    *_DISTRIBUTIONS,
-}
 
 
 class AmountByState(Protocol):
@@ -50,7 +41,7 @@ class Ratio(NamedTuple):
     amount: ArrayLike | AmountByState
     base: ArrayLike
     labels: Sequence[Hashable] | None = None  #: one for each entry, if the estimate is to be a dict
-    most: ArrayLike = math.inf  #: the largest value that the measure can have, unless it is in `_PROBABILITIES`
+    most: ArrayLike = math.inf  #: the largest value that the measure can have
 
 
 #: What one replication reports: a `Ratio` under the name of each measure, and any of these, which are not measures:
@@ -96,7 +87,7 @@ def estimate(name: str, ratios: Sequence[Ratio]) -> Estimate:
 
     # The interval is cut to the values that the measure can have. So is the mean, since a short run can pass the
     # limit by counting work that was begun in the warm-up.
-    most = 1.0 if name in _PROBABILITIES else ratios[0].most
+    most = ratios[0].most
     labels = ratios[0].labels
     return Estimate(
         mean=_labelled(np.clip(mean, 0, most), labels),
@@ -214,7 +205,7 @@ class SimulationResult(Result):
         ratios = []
         for all_states in self._ratios("_states"):
             assert isinstance(all_states.amount, Mapping)
-            ratios.append(Ratio(all_states.amount.get(state, 0), all_states.base))
+            ratios.append(Ratio(all_states.amount.get(state, 0), all_states.base, most=1))
         return estimate("probability", ratios)
 
     def _measures(self) -> dict[str, Estimate]:

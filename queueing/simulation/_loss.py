@@ -81,7 +81,7 @@ def replicate(model: LossNetwork, warmup: float, horizon: float, random: np.rand
     call_time = np.array([area(calls.collect()) for calls in exchange.calls])
     circuit_time = call_time @ problem.needs
     return {
-        "loss_probability": Ratio(exchange.lost, exchange.arrived),
+        "loss_probability": Ratio(exchange.lost, exchange.arrived, most=1),
         "throughput": Ratio(accepted, horizon),
         "mean_customers": Ratio(call_time, horizon, most=exchange.most_calls),
         "utilization": Ratio(circuit_time, horizon * np.maximum(problem.capacities, 1), most=1),

@@ -149,7 +149,7 @@ class _Run:
             "mean_waiting_time": Ratio(total_wait[occurs].sum(), jobs),
             "mean_response_time": Ratio(total_response[occurs].sum(), jobs),
             "waiting_time_by_class": Ratio(total_wait, served),
-            "busy_servers": Ratio(histogram(time_by_busy), horizon),
-            "queue_length": Ratio(histogram(time_by_length), horizon),
+            "busy_servers": Ratio(histogram(time_by_busy), horizon, most=1),
+            "queue_length": Ratio(histogram(time_by_length), horizon, most=1),
             "_index": Rows.of({"class": names_in(model._labels, len(model.needs))}),
         }

@@ -45,7 +45,7 @@ class NetworkSimulation(SimulationResult):
             ratio = by_station[position]
             if length is not None:
                 padded = ratio.amount + [0] * length
-                ratio = Ratio(padded[:length], ratio.base)
+                ratio = Ratio(padded[:length], ratio.base, most=1)
             ratios.append(ratio)
         return estimate("probability", ratios)
 
@@ -198,7 +198,7 @@ def _report(network: _RunningNetwork, traffic: Traffic, horizon: float) -> dict[
         "utilization": Ratio(busy_time.reshape(shape), horizon, most=most_utilization.reshape(shape)),
         "mean_customers": Ratio(customer_time.reshape(shape), horizon, most=most_present.reshape(shape)),
         "mean_response_time": Ratio(response_time.reshape(shape), visits_or_one.reshape(shape)),
-        "_marginals": [Ratio(histogram(station.present.collect()), horizon) for station in network.stations],
+        "_marginals": [Ratio(histogram(station.present.collect()), horizon, most=1) for station in network.stations],
         "_states": Ratio(network.states.collect(), horizon),
         "_index": names.rows(),
     }

@@ -42,8 +42,8 @@ def replicate(model: OverflowNetwork, warmup: float, horizon: float, random: np.
     # With no load nobody is lost, and that is certain: 0 out of 1, where 0 out of 0 would be no estimate.
     arrived = network.arrived if load > 0 else [1] * len(nodes)
     return {
-        "loss_probability": Ratio(sum(network.lost), sum(arrived)),
-        "loss_by_node": Ratio(network.lost, arrived, nodes),
+        "loss_probability": Ratio(sum(network.lost), sum(arrived), most=1),
+        "loss_by_node": Ratio(network.lost, arrived, nodes, most=1),
         "throughput": Ratio(network.completed, horizon),
         "mean_customers": Ratio(busy_time, horizon, most=len(nodes)),
         "utilization": Ratio(busy_time, len(nodes) * horizon, most=1),

@@ -146,8 +146,8 @@ def _measures(queue: _Queue, horizon: float) -> Run:
         "mean_customers": Ratio(area(time_by_number_present), horizon, most=most_present),
         "mean_waiting_time": Ratio(tally.waiting_time, tally.served),
         "mean_response_time": Ratio(tally.response_time, tally.served),
-        "waiting_probability": Ratio(tally.delayed, tally.admitted),
-        "loss_probability": Ratio(tally.arrived - tally.admitted, tally.arrived),
+        "waiting_probability": Ratio(tally.delayed, tally.admitted, most=1),
+        "loss_probability": Ratio(tally.arrived - tally.admitted, tally.arrived, most=1),
         "_states": Ratio(time_by_number_present, horizon),
     }
 

@@ -63,7 +63,7 @@ def replicate(
     outcomes: Counter[Hashable] = Counter(states)
     outcomes.update(("survived", state) for state, has_survived in zip(states, survived, strict=True) if has_survived)
     return {
-        "survival_probability": Ratio(survived.sum(), paths),
+        "survival_probability": Ratio(survived.sum(), paths, most=1),
         "mean_customers": Ratio(ends.sum(axis=0), paths),
         "_states": Ratio(outcomes, paths),
         "_index": Rows.of({"node": names_in(line._labels, len(start))}),

@@ -74,10 +74,10 @@ def replicate(model: TokenRing, warmup: float, horizon: float, random: np.random
     return {
         "mean_queue_at_scan": Ratio(area(scans), found.total(), most=ring.buffers[-1]),
         "mean_cycle_time": Ratio(horizon, found.total()),
-        "loss_probability": Ratio(lost, np.where(has_arrivals, arrived, 1)),
+        "loss_probability": Ratio(lost, np.where(has_arrivals, arrived, 1), most=1),
         "throughput": Ratio(sent, horizon),
         "mean_waiting_time": Ratio(waited, np.where(has_arrivals, sent, 1)),
-        "queue_at_scan": Ratio(histogram(scans), found.total()),
-        "queue_length": Ratio(histogram(reference.collect()), horizon),
+        "queue_at_scan": Ratio(histogram(scans), found.total(), most=1),
+        "queue_length": Ratio(histogram(reference.collect()), horizon, most=1),
         "_index": Rows.of({"station": ring.names}),
     }
