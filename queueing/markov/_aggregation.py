@@ -29,8 +29,8 @@ _DAMPING = 0.2
 #: steps are still large after `_PATIENCE` sweeps, it is the acceleration that holds them up, and it waits for longer.
 _SMALL_STEP, _VERY_SMALL_STEP, _PATIENCE = 1.0, 0.01, 100
 #: The first sweeps say little about the later ones, so progress is judged only after this share of those that the
-#: answer is worth. Giving up then makes the whole solution 1.4 times as slow as the other method alone.
-_SHARE_BEFORE_JUDGING = 0.4
+#: answer is worth. Giving up then makes the whole solution 1.2 times as slow as the other method alone.
+_SHARE_BEFORE_JUDGING = 0.2
 
 
 def solve_by_aggregation(chain: Blocks, tolerance: float, worth: float = math.inf) -> LevelSolution:

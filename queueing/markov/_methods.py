@@ -46,26 +46,30 @@ def solve_blocks(chain: Blocks, method: str = "auto", tolerance: float = 1e-12) 
 
 
 # The three estimates below were fitted to multiserver models. Only the ratio of the two times matters, and
-# benchmarks/multiserver.py checks the choices that they lead to.
+# benchmarks/multiserver.py checks the choices that they lead to. The count of sweeps cannot be foreseen closely, so
+# where the two methods cost about the same, the default is now and then up to twice as slow as the better one.
 
 
 def _microseconds_to_eliminate(chain: Blocks, memory: int, work: int) -> float:
     """Python's overhead on each level, the passes over its dense matrices, and their inversion."""
-    return 100 * len(chain.sizes) + memory / 30 + work / 10_000
+    return 300 + 100 * len(chain.sizes) + memory / 25 + work / 10_000
 
 
 def _microseconds_to_sweep(chain: Blocks) -> float:
     """Python's overhead on the sweep and on each level that needs one, the passes over vectors, and the rates."""
     levels = sum(1 for size in chain.sizes if size > 1)
     rates: int = sum(block.nnz for block in chain.up + chain.down)
-    return 50 + 28 * levels + sum(chain.sizes) / 30 + rates / 800
+    return 70 + 50 * levels + sum(chain.sizes) / 25 + rates / 2000
 
 
 def _expected_sweeps(chain: Blocks) -> float:
-    """It grows with the number of levels before the blocks repeat, which is how many jobs can be in service."""
+    """A hopeful count: most chains take more, but a trial that goes badly is soon given up.
+
+    It grows with the number of levels before the blocks repeat, which is how many jobs can be in service.
+    """
     if max(chain.sizes) == 1:
         return 1
-    return 17 + 0.8 * len({id(block) for block in chain.down})
+    return 12 + 0.3 * len({id(block) for block in chain.down})
 
 
 def require_finite(vector: Floats) -> None:
