@@ -1,7 +1,7 @@
 """A law as weighted points, with its moments and how far they can be trusted. `_integration` makes one."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,8 @@ class Integral:
     tail: Tail = NO_TAIL
     #: What the panels add to the second moment by spreading whole numbers out.
     spreading: float = 0.0
+    #: The latest answer of `cut_at`, under its places. A ring asks several times, and a formula may be slow.
+    _latest_cut: dict[bytes, Panels] = field(default_factory=dict, init=False, compare=False)
 
     def _atoms(self) -> Floats:
         return np.vstack([np.zeros((0, 3)), *self.atoms]).T
@@ -82,4 +84,11 @@ class Integral:
         """The same, with panels that end at these distances from the origin."""
         if self.panels is None or self.weigh is None:
             return self
-        return replace(self, panels=cut(self.panels, self.weigh, self.origin + distances))
+        places = self.origin + distances
+        places = places[places < self.panels.right[-1]]
+        panels = self._latest_cut.get(places.tobytes())
+        if panels is None:
+            panels = cut(self.panels, self.weigh, places)
+            self._latest_cut.clear()
+            self._latest_cut[places.tobytes()] = panels
+        return replace(self, panels=panels)

@@ -33,7 +33,16 @@ def read_duration(name: str, value: object) -> CheckedDuration:
     if _is_users_own(value) and isinstance(value, Duration):
         return _from_user(name, value)
     need = "a distribution, such as Exponential(mean=...), Deterministic(...) or a frozen one from scipy.stats"
-    raise _checks.refusal(name, value, need)
+    raise _checks.refusal(name, value, need + _hint(value))
+
+
+def _hint(value: object) -> str:
+    """What is wrong with something that was probably meant to be a `Duration`."""
+    if not hasattr(value, "sample") or hasattr(value, "to_numpy"):
+        return ""
+    if isinstance(value, type):
+        return f"; this is a class, so call it, as in {value.__name__}(...)"
+    return "; a class of your own also needs " + " and ".join(m for m in ("mean", "variance") if not hasattr(value, m))
 
 
 def _is_users_own(value: object) -> bool:

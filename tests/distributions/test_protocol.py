@@ -95,3 +95,13 @@ def test_bad_draws_are_refused(draws, cause):
     given.sample = lambda random, size: draws(size)
     with pytest.raises(ModelError, match=f"OneOrThree.sample.*{cause}"):
         simulate(MG1(arrival_rate=0.1, service=given))
+
+
+def test_a_near_miss_is_told_what_it_lacks():
+    class WithVar:
+        mean, var, sample = 2.0, 1.0, OneOrThree.sample
+
+    with pytest.raises(ModelError, match=r"also needs variance$"):
+        MG1(arrival_rate=0.25, service=WithVar())
+    with pytest.raises(ModelError, match="this is a class"):
+        MG1(arrival_rate=0.25, service=OneOrThree)
