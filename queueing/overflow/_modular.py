@@ -7,8 +7,7 @@ multiple of a Q_0 is one too. We mean the one of lowest degree.)
 
 **The ring of four, by hand.** Call the unknowns of its classes e (none busy), u (one), v (two opposite), w (two
 adjacent), x (three) and y (four). They are the chapter's, except that `_blocks` keeps the equations in small whole
-numbers by taking w as twice the chapter's unknown, and y as three times. With ′ for the value at the power before,
-(16) reads
+numbers by taking w as twice the chapter's unknown. With ′ for the value at the power before, (16) reads
 
     u = e − 4u′ + v′ + w′      v = u − 2v′ + x′      w = 3u − 2w′ + 2x′      3x = 2v + 2w − 3x′ + y′      y = 3x
 
@@ -120,7 +119,8 @@ def clearing_multiplier(blocks: ExactBlocks) -> int:
     only A and D are left. D links a level only to the one above, so the matrix is triangular, and F(0) is the product
     of its diagonal, but for the sign.
 
-    F serves as a seed, so it is a multiple of Q_0, the seed of lowest degree. Usually the two have the same degree.
+    F serves as a seed. Every seed is a common denominator of the same quotients Q_k / Q_0, and so is a multiple of the
+    least one, Q_0. Usually F and Q_0 have the same degree.
     Then F = F(0) Q_0, and we are done. If not, Q_0 is only a factor of F. But a polynomial with whole coefficients that
     factors at all does so with whole coefficients (Gauss's lemma). So F = G H with G and H whole, and G = G(0) Q_0.
     Then F(0) Q_0 = H(0) G is whole again.

@@ -47,7 +47,7 @@ def check_size(piece: Piece, classes: Limit) -> None:
     patterns = piece.symmetry.pattern_count
     _limits.PATTERNS.check(patterns)
     # No class has more patterns than there are symmetries, so there are at least this many classes.
-    classes.check(patterns // piece.symmetry.permutations.total)
+    classes.check(patterns // piece.symmetry.permutations.total, at_least=True)
 
 
 def count_classes(pieces: Sequence[Piece], classes_by_piece: Sequence[int]) -> int:

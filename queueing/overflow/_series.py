@@ -105,7 +105,7 @@ class ModularRecurrence:
         q[0] = 1  # Q_0 = 1 + 0 ρ + 0 ρ² + ...
         for term in range(terms):
             move_odd_levels()
-            sums[term] = weights @ q
+            sums[term] = weights @ q  # only between the two moves is every level late by just its delay
             q[0] = 0
             move_even_levels()
         by_prime: list[list[int]] = (sums % np.array(primes)).T.tolist()

@@ -53,7 +53,11 @@ def choose_solver(method: str, load: Number) -> type[Solver]:
 
 
 class FloatSolver(Solver):
-    """Iterates on the equations (13) of book/chapters/overflow.ipynb#four-blocks."""
+    """Iterates on the equations (13) of book/chapters/overflow.ipynb#four-blocks.
+
+    A sweep solves each level's equation in turn, with the two levels beside it held as they are. Only the proportions
+    within a level are kept. The levels' totals then follow as in a birth–death chain: see `markov._aggregation`.
+    """
 
     limit = _limits.FLOAT_CLASSES
 
@@ -115,7 +119,11 @@ class ModularSolver(PolynomialSolver):
 
 
 def float_blocks(rates: Rates, load: float) -> Blocks:
-    """The chain as `queueing.markov` takes it. Every busy node ends its service at rate 1, so there is one well."""
+    """The chain as `queueing.markov` takes it. No move stays within a level, and the load multiplies every block up.
+
+    Every busy node ends its service at rate 1, so the chain cannot be trapped for long in either of two separate sets
+    of states. In the words of `markov._wells`, it has one *well*.
+    """
 
     def as_matrix(moves: Moves, from_level: int, to_level: int) -> sparse.csr_array:
         shape = (rates.sizes[from_level], rates.sizes[to_level])
@@ -123,7 +131,7 @@ def float_blocks(rates: Rates, load: float) -> Blocks:
 
     up = [as_matrix(moves, k, k + 1) for k, moves in enumerate(rates.up)]
     down = [as_matrix(moves, k + 1, k) for k, moves in enumerate(rates.down)]
-    return Blocks(up, down, None, np.full(len(up), load), has_one_well=True)
+    return Blocks(up, down, within=None, factors=np.full(len(up), load), has_one_well=True)
 
 
 def weights_at(blocks: ExactBlocks, load: Fraction) -> list[int]:

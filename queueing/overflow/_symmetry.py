@@ -48,7 +48,8 @@ class Symmetry:
         #: The patterns are the indices of an array of this shape. A pattern's *code* is its place in the flat array.
         self.shape = tuple(len(group) + 1 for group in self.groups)
         self.pattern_count = math.prod(self.shape)
-        #: Whether the nodes of one group are neighbours of those of another or, on the diagonal, of each other.
+        #: Whether the nodes of one group are neighbours of those of another or, on the diagonal, of each other. We take
+        #: one group's first node and the other's last, so that on the diagonal they are two different twins.
         self.adjacency = np.array([[graph.has_edge(a[0], b[-1]) for b in self.groups] for a in self.groups])
 
     def graph_of_groups(self) -> nx.Graph:

@@ -113,7 +113,7 @@ def _float_above(ball: Ball) -> float:
     return nearest if top <= nearest else math.nextafter(nearest, math.inf)
 
 
-# The rest of this file is here because of other threads.
+# Setting the precision. But for other threads, `at_precision` alone would do.
 
 
 class _BluntError(Exception):

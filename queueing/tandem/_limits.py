@@ -33,6 +33,13 @@ TRUNCATED_STATES = Limit(
         "final size is not known at the start"
     ),
 )
+#: The codes of `_box` are 64-bit integers, and one is added to another.
+UNCAPPED_STATES = Limit(
+    2**62 - 1,
+    "combinations of queue lengths in the truncated chain, before their total is capped",
+    remedy="use fewer nodes, or simulate_transient()",
+    counted_as="the product over the nodes of the lengths that are followed",
+)
 TRUNCATED_PRODUCTS = Limit(
     TICKS_WORK.most,  # uniformization's own limit, but looked at before the chain is built
     "products in following the truncated chain",
@@ -52,13 +59,12 @@ _DEVIATIONS_SUMMED = 18
 _FEWEST_TERMS = 4
 #: An allowance, in products, for the work on a term besides its determinant.
 _PRODUCTS_BESIDES = 300
-#: The codes of `_box` are 64-bit integers, and one is added to another.
-_MOST_CODES = 2**62
 
 
 def check_series(passage: Passage, method: str, t: float) -> None:
     """Refuse a series that would take too long to sum at time t."""
     size = len(passage.rates)
+    # Term n is roughly (gt)^(n size) / n!^size: a Poisson curve of variance gt, narrowed by the power.
     variance = passage.geometric_mean_rate() * t / size
     terms = _FEWEST_TERMS + _DEVIATIONS_SUMMED * math.sqrt(variance)
     if method == "bessel":
@@ -76,9 +82,8 @@ def check_path_count(start: Sequence[int], end: Sequence[int]) -> None:
 
 def check_box(sides: Integers, room: int, ticks: int) -> None:
     """Refuse a `_box.Box` that is too large to build, or to follow for this many ticks."""
-    uncapped = math.prod(sides.tolist())
-    if uncapped >= _MOST_CODES or not TRUNCATED_STATES.allows(sides.max()):
-        raise TRUNCATED_STATES.error(uncapped)
+    TRUNCATED_STATES.check(sides.max(), at_least=True)
+    UNCAPPED_STATES.check(math.prod(sides.tolist()))
     states = _count_states(sides, room)
     TRUNCATED_STATES.check(states)
     TRUNCATED_PRODUCTS.check(states * (len(sides) + 2) * ticks)

@@ -51,8 +51,8 @@ def _is_falling(point: Sequence[int]) -> bool:
 def scaled_determinant(rows: Sequence[Sequence[int]]) -> int:
     """det [1 / rows[i][j]!], after multiplying each row by the factorial of its last number, which is its largest.
 
-    That makes every entry an integer, x! / k! = x (x − 1) ... (k + 1), so the determinant is exact. Here the entries
-    1/2!, 1/3! and 1/1!, 1/2! become 3, 1 and 2, 1:
+    That makes every entry an integer, x! / k! = x (x − 1) ... (k + 1), so the determinant is exact. For a negative k
+    the product passes through 0, as it should. Here the entries 1/2!, 1/3! and 1/1!, 1/2! become 3, 1 and 2, 1:
 
     >>> scaled_determinant([[2, 3], [1, 2]])
     1

@@ -72,8 +72,9 @@ def _sum_outward(term: Callable[[int], Ball], fewest: int, middle: int, negligib
 
     The terms are positive and log-concave: in either direction, the ratio of each to the one before never grows.
     So once that ratio is some θ < 1, all later terms together are at most the latest times θ + θ² + ... = θ / (1 − θ).
-    See book/further/when_the_determinant_lies.ipynb#ball-arithmetic. The log-concavity holds because the C(n) are skew
-    Schur functions (Lam, Postnikov and Pylyavskyy, "Schur positivity and Schur log-concavity").
+    See book/further/when_the_determinant_lies.ipynb#ball-arithmetic. A term is C(n) times a power, so the claim is that
+    C(n)² ≥ C(n − 1) C(n + 1). We take that from Lam, Postnikov and Pylyavskyy, "Schur positivity and Schur
+    log-concavity", who prove it for a family of determinants to which ours belong, the skew Schur functions.
     """
     middle_term = term(middle)
     total = middle_term

@@ -86,7 +86,7 @@ Question: TypeAlias = Survival | Transition
 
 
 def truncated_probability(question: Question, rates: Rates, times: Floats, tolerance: float) -> Floats:
-    """The answer at each of these times, which are above 0, to a relative error of at most `tolerance`."""
+    """The answer at each of these times, which are above 0. The cuts cost a relative error of at most `tolerance`."""
     total_rate = sum(rates)
     chances = np.array(rates) / total_rate
     mean_ticks = total_rate * times
@@ -123,6 +123,7 @@ def _follow(question: Question, box: Box, chances: Floats, mean_ticks: Floats, t
     answers = sums[:, 0]
     leaks = sums[:, 1:]
     # A path that empties a queue has not survived, so it is no error to lose it. The lower faces come first.
+    # (For a transition these are the faces at 0, which nothing crosses.)
     leaks[:, np.flatnonzero(box.low == question.shortest_queue)] = 0
     return answers, leaks
 
