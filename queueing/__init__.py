@@ -1,13 +1,27 @@
 """The algorithms behind an executable book on queueing theory."""
 
 from queueing._sweep import sweep
-from queueing.distributions import Deterministic, Duration, Erlang, Exponential, PhaseType
+from queueing.distributions import Deterministic, Duration, Empirical, Erlang, Exponential, PhaseType, TimeDistribution
 from queueing.errors import ConvergenceError, ModelError, TooLargeError, UnstableError
 from queueing.multiserver import MultiserverJobs, MultiserverResult
 from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
 from queueing.overflow import OverflowNetwork, OverflowResult, SearchResult, search_rivals
 from queueing.simulation import Estimate, SimulationResult, simulate, simulate_transient
-from queueing.stations import MG1, MMc, MMcResult, StationResult, erlang_b, erlang_c
+from queueing.stations import (
+    MG1,
+    GGc,
+    MG1Result,
+    MMc,
+    MMcResult,
+    PriorityMG1,
+    PriorityResult,
+    StationResult,
+    TimeVaryingMMc,
+    TimeVaryingResult,
+    erlang_b,
+    erlang_c,
+    fewest_servers,
+)
 from queueing.tandem import SeriesResult, TandemQueue, lattice_path_count
 from queueing.token_ring import TokenRing, TokenRingResult
 
@@ -16,11 +30,14 @@ __all__ = [
     "ConvergenceError",
     "Deterministic",
     "Duration",
+    "Empirical",
     "Erlang",
     "Estimate",
     "Exponential",
+    "GGc",
     "LossNetwork",
     "LossResult",
+    "MG1Result",
     "MMc",
     "MMcResult",
     "ModelError",
@@ -31,17 +48,23 @@ __all__ = [
     "OverflowNetwork",
     "OverflowResult",
     "PhaseType",
+    "PriorityMG1",
+    "PriorityResult",
     "SearchResult",
     "SeriesResult",
     "SimulationResult",
     "StationResult",
     "TandemQueue",
+    "TimeDistribution",
+    "TimeVaryingMMc",
+    "TimeVaryingResult",
     "TokenRing",
     "TokenRingResult",
     "TooLargeError",
     "UnstableError",
     "erlang_b",
     "erlang_c",
+    "fewest_servers",
     "lattice_path_count",
     "search_rivals",
     "simulate",

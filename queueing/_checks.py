@@ -11,12 +11,12 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
-from typing import SupportsInt, TypeGuard, TypeVar, cast
+from typing import NamedTuple, SupportsInt, TypeGuard, TypeVar, cast
 
 import numpy as np
 from scipy import sparse
 
-from queueing._types import Array, Expression, Floats, Number
+from queueing._types import Array, Booleans, Expression, Floats, Number
 from queueing.errors import ModelError
 
 T = TypeVar("T")
@@ -191,6 +191,47 @@ def matching(
     if len(entries) != size:
         raise ModelError(f"{name} has length {len(entries)}; it must have {size} entries, one per {per}")
     return entries
+
+
+class Range(NamedTuple):
+    """Which floats `reals` lets through. None lets NaN through."""
+
+    allows: Callable[[Floats], Booleans]
+    need: str
+
+
+AT_LEAST_ZERO = Range(lambda x: (x >= 0) & (x < math.inf), "a finite number of at least 0")
+ABOVE_ZERO = Range(lambda x: (x > 0) & (x < math.inf), "a finite number above 0")
+PROBABILITY = Range(lambda x: (x >= 0) & (x <= 1), "a share, from 0 to 1")
+ANY_NUMBER = Range(lambda x: ~np.isnan(x), "a number")
+
+
+def reals(name: str, value: object, within: Range = AT_LEAST_ZERO) -> Floats:
+    """A number, or any array or column of them, as new floats. A numeric array is checked all at once."""
+    plain = value.to_numpy() if hasattr(value, "to_numpy") else value
+    if isinstance(plain, np.ndarray | np.generic) and plain.dtype.kind in "mM":
+        raise ModelError(f"{name} holds {plain.dtype}; it must hold numbers, as a timedelta divided by its unit is")
+    if isinstance(plain, np.ndarray) and plain.dtype.kind in "fiu":
+        given = plain
+        floats = plain.astype(float)
+    elif is_listing(plain) and isinstance(plain, Sized) and len(plain) == 0:
+        return np.zeros(0)
+    else:
+        is_flat = isinstance(plain, list | tuple) and all(type(entry) in (float, int) for entry in plain)
+        given = np.array(plain, dtype=object) if is_flat else array(name, plain, lambda _, entry: entry)
+        floats = np.array([_as_float(entry) for entry in given.flat]).reshape(given.shape)
+    if (is_bad := ~within.allows(floats)).any():
+        place = np.unravel_index(np.argmax(is_bad), floats.shape)
+        raise refusal(place_name(name, value, place), given[place], within.need)
+    return floats
+
+
+def place_name(name: str, value: object, place: Sequence[SupportsInt]) -> str:
+    """How an error speaks of one entry of an array, a Series or a DataFrame."""
+    axes = getattr(value, "axes", [()] * len(place))
+    for i, labels in zip(map(int, place), axes, strict=True):
+        name = f"{name}[{labels[i : i + 1].tolist()[0]!r}]" if len(labels) else f"{name}[{i}]"
+    return name
 
 
 def times(name: str, value: object) -> Floats:

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol, runtime_checkable
 
 import numpy as np
+from scipy.special import gammaln, xlogy
 
 from queueing import _checks
 from queueing._results import assign
 from queueing._types import Floats
+from queueing.distributions._whole import WholeDistribution
 
 
 @runtime_checkable
 class Duration(Protocol):
     """A random length of time, as a model sees it: a mean, a variance, and a way to draw from it.
 
-    `Exponential`, `Deterministic`, `Erlang` and `PhaseType` are durations, and a model makes one of any distribution
-    from `scipy.stats`. A class of your own needs only these three members. It then serves wherever moments or
-    draws are enough: in `MG1`, at a station of a `Network` whose product form needs only the mean, and in `simulate`.
+    `Exponential`, `Deterministic`, `Erlang`, `PhaseType` and `Empirical` are durations, and a model makes one of any
+    distribution from `scipy.stats`. A class of your own needs only these three members. It then serves wherever
+    moments or draws are enough: for the means of `MG1`, at a station of a `Network` whose product form needs only the
+    mean, and in `simulate`.
 
     >>> from queueing import MG1
     >>> class OneOrThree:
@@ -58,6 +62,21 @@ class CheckedDuration(ABC):
 
     def _is_exponential(self) -> bool:
         return False
+
+    def _erlang_phases(self) -> int | None:
+        """The number of phases, if this is known to be an Erlang time."""
+        return 1 if self._is_exponential() else None
+
+    def _whole(self) -> WholeDistribution | None:
+        """The whole distribution, if there is a formula for it here."""
+        if (phases := self._erlang_phases()) is None:
+            return None
+        return WholeDistribution.of_density(partial(_erlang_density, phases), self.mean, 1 / phases)
+
+
+def _erlang_density(k: int, y: Floats) -> Floats:
+    """k (ky)^(k − 1) e^(−ky) / (k − 1)!, for k phases and the mean 1."""
+    return np.asarray(k * np.exp(xlogy(k - 1, k * y) - k * y - gammaln(k)))
 
 
 @dataclass(frozen=True)
@@ -104,6 +123,9 @@ class Deterministic(CheckedDuration):
     def sample(self, random: np.random.Generator, size: int) -> Floats:
         return np.full(size, self.mean)
 
+    def _whole(self) -> WholeDistribution:
+        return WholeDistribution.of_values(np.array([self.mean]), np.ones(1))
+
 
 @dataclass(frozen=True)
 class Erlang(CheckedDuration):
@@ -129,3 +151,6 @@ class Erlang(CheckedDuration):
 
     def _is_exponential(self) -> bool:
         return self.phases == 1
+
+    def _erlang_phases(self) -> int:
+        return self.phases

@@ -27,12 +27,13 @@ class Integral:
     #: The latest answer of `cut_at`, under its places. A ring asks several times, and a formula may be slow.
     _latest_cut: dict[bytes, Panels] = field(default_factory=dict, init=False, compare=False)
 
-    def _atoms(self) -> Floats:
+    def all_atoms(self) -> Floats:
+        """Three rows: the values, their probabilities, and the errors in those."""
         return np.vstack([np.zeros((0, 3)), *self.atoms]).T
 
     def points(self) -> tuple[Floats, Floats]:
         """All the points, in order, as distances from the origin, and their weights. The tail is left out."""
-        values, weights, _ = self._atoms()
+        values, weights, _ = self.all_atoms()
         if self.panels is not None:
             values, weights = np.append(values, self.panels.points), np.append(weights, self.panels.weights)
         order = np.argsort(values, kind="stable")
@@ -49,7 +50,7 @@ class Integral:
 
     def errors(self) -> Floats:
         """The relative error of each moment. Mass that was not found counts against them all."""
-        values, _, doubts = self._atoms()
+        values, _, doubts = self.all_atoms()
         errors = doubts @ (values[:, None] - self.origin) ** ORDERS + self.tail.errors
         if self.panels is not None:
             errors += self.panels.errors.sum(axis=0)
@@ -68,7 +69,7 @@ class Integral:
     def quantiles(self, chances: Floats) -> Floats:
         """The distances from the origin below which a continuous law lies with these probabilities."""
         assert self.panels is not None and self.weigh is not None
-        values, weights, _ = self._atoms()
+        values, weights, _ = self.all_atoms()
         before_panels = weights[values <= self.panels.left[0]].sum()
         below = before_panels + np.append(0, np.cumsum(self.panels.weights.sum(axis=1)))
         panel = np.clip(np.searchsorted(below, chances) - 1, 0, len(self.panels.left) - 1)

@@ -54,6 +54,12 @@ def integrate(law: Law, landmarks: Floats) -> Integral:
     return best
 
 
+def integrate_density(density: Callable[[Floats], Floats], landmarks: Floats) -> Integral:
+    """The same for a density on (0, ∞) whose formula is ours, and needs no second way."""
+    with np.errstate(all="ignore"):
+        return _by_density(density, 0.0, math.inf, landmarks, Integral(0.0))
+
+
 def _badness(integral: Integral) -> float:
     """Lost mass counts most, since it may lie at any distance."""
     return float(np.minimum(integral.errors(), 1).sum() + 10 * max(integral.lost_mass(), 0))

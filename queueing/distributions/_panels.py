@@ -42,6 +42,7 @@ _MIDDLES_OF_GAPS = (_NODES_AND_ENDS[:-1] + _NODES_AND_ENDS[1:]) / 2
 _BETWEEN_NODES = _MIDDLES_OF_GAPS[[0, len(_MIDDLES_OF_GAPS) // 2, -1]]
 _PREDICT_CDF = _polynomial_through(_NODES_AND_ENDS, _BETWEEN_NODES)
 _SLOPE_AT_NODES = _polynomial_through(_NODES_AND_ENDS, _NODES, derivative=1)
+_LAST_COEFFICIENTS = legendre.legvander(_NODES, len(_NODES) - 1)[:, -2:]
 
 
 def moments_of(distances: Floats, weights: Floats) -> Floats:
@@ -56,6 +57,10 @@ class Panels(NamedTuple):
     right: Floats
     weights: Floats
     errors: Floats
+
+    @property
+    def edges(self) -> Floats:
+        return np.append(self.left, self.right[-1])
 
     @property
     def points(self) -> Floats:
@@ -106,9 +111,18 @@ def weigh_by_cdf(
     return Panels(left, right, weights, strayed[:, None] * spans)
 
 
+def roughness(weights: Floats) -> Floats:
+    """A cautious estimate of the error in the sum of each panel's weights, from those weights alone.
+
+    Write the polynomial through the panel's values as a sum of Legendre's. For a smooth function the coefficients
+    fall quickly, so the last two are larger than all that the polynomial misses.
+    """
+    return np.asarray(np.abs(weights @ _LAST_COEFFICIENTS).sum(axis=1))
+
+
 def cut(panels: Panels, weigh: Weigh, places: Floats) -> Panels:
     """The panels, cut at these places. Only the new ones are weighed."""
-    edges = np.append(panels.left, panels.right[-1])
+    edges = panels.edges
     edges = np.union1d(edges, places[(edges[0] < places) & (places < edges[-1])])
     left, right = edges[:-1], edges[1:]
     parent = np.searchsorted(panels.left, left, side="right") - 1

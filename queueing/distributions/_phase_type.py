@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from queueing._labels import Axis, Labels, Orders, align
 from queueing._results import StaysFrozen, assign
 from queueing._types import Floats, ListOf
 from queueing.distributions._durations import CheckedDuration
+from queueing.distributions._limits import FITTED_PHASES
 from queueing.errors import ModelError
 
 #: What rounding can leave of a row's sum, relative to its diagonal, for each term in it.
@@ -52,6 +54,30 @@ class PhaseType(CheckedDuration, StaysFrozen):
         rates = _read_subgenerator(given, phases.names(len(initial)))
         assign(self, initial=initial, subgenerator=rates, _labels=phases.orders)
         assign(self, mean=initial @ self._remaining)
+
+    @classmethod
+    def from_moments(cls, *, mean: float, variance: float) -> PhaseType:
+        """A phase-type time with this mean and variance, and as few phases as that allows.
+
+        Two moments do not settle a distribution, so this is the customary choice. Let c² = variance / mean².
+
+        - For c² > 1 it is one of two exponentials, each of which brings half of the mean.
+        - For c² ≤ 1 it is an Erlang time of k = ⌈1/c²⌉ phases, of which the first is sometimes skipped.
+
+        >>> PhaseType.from_moments(mean=1, variance=4).initial.round(4).tolist()
+        [0.8873, 0.1127]
+        >>> PhaseType.from_moments(mean=1, variance=0.5).subgenerator.tolist()
+        [[-2.0, 2.0], [0.0, -2.0]]
+        """
+        mean = _checks.positive("mean", mean)
+        if _checks.real("variance", variance) == 0:
+            raise _checks.refusal("variance", variance, "above 0; a constant time is Deterministic(mean)")
+        variation = float(variance) / mean / mean
+        if variation > 1 + _SAME_MOMENT:
+            initial, subgenerator = _two_exponentials(variation)
+        else:
+            initial, subgenerator = _nearly_erlang(variation)
+        return cls(initial, subgenerator / mean)
 
     @cached_property
     def _phases(self) -> Phases:
@@ -91,6 +117,27 @@ class PhaseType(CheckedDuration, StaysFrozen):
             if abs(self._phases.initial @ scaled - 1) > _SAME_MOMENT:
                 return False
         return True
+
+
+def _two_exponentials(variation: float) -> tuple[Floats, Floats]:
+    """With mean 1. The chances p and q go with the rates 2p and 2q, so the second moment is 1 / (2pq) = 1 + c²."""
+    likely = (1 + math.sqrt(1 - 2 / (variation + 1))) / 2
+    chances = np.array([likely, 1 / (2 * likely * (1 + variation))])  # 1 − p would lose the digits of a tiny q
+    return chances, np.diag(-2 * chances)
+
+
+def _nearly_erlang(variation: float) -> tuple[Floats, Floats]:
+    """With mean 1. Skipping a phase with chance p gives c² = (k − p²) / (k − p)², and we solve that for p."""
+    fewest = (1 - _SAME_MOMENT) / variation if variation > 0 else math.inf
+    FITTED_PHASES.check(fewest)
+    k = math.ceil(fewest)
+    initial = np.zeros(k)
+    initial[0] = 1
+    if k * variation > 1 + _SAME_MOMENT:
+        root = math.sqrt(k * max(1 - (k - 1) * variation, 0))
+        initial[1] = (k * variation - root) / (1 + variation)
+        initial[0] -= initial[1]
+    return initial, (k - 1 + initial[0]) * (np.eye(k, k=1) - np.eye(k))
 
 
 class Phases(NamedTuple):

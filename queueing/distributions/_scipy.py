@@ -7,7 +7,6 @@ mass is 1. SciPy's formula is kept if the integral confirms it, since it then ha
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from queueing.distributions._integral import Integral
 from queueing.distributions._integration import integrate
 from queueing.distributions._laws import ClassicLaw, Law, NewerLaw, SciPyObject, is_classic
 from queueing.distributions._panels import ACCURATE
+from queueing.distributions._whole import AROUND_THE_MEAN, WholeDistribution, not_integrable
 from queueing.errors import ModelError
 
 #: An integral that is not accurate enough to use, but has at most this error, can still confirm a formula.
@@ -27,14 +27,6 @@ _MOST_LOST = 1e-10
 _ROUNDING = 1e-12
 #: A law is exponential if its density is within this of one, at these multiples of its mean.
 _SAME_DENSITY, _MULTIPLES = 1e-10, np.geomspace(0.01, 30, 50)
-#: Standard deviations from the stated mean at which to look for a narrow peak.
-_AROUND_THE_MEAN = np.array([-32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32])
-
-
-class WeightedTimes(NamedTuple):
-    times: Floats
-    weights: Floats
-    mean_left_out: float  #: what the mean loses by putting a tail's mass at the last time
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +49,7 @@ class SciPyDuration(CheckedDuration):
     @property
     def variance(self) -> float:
         if math.isnan(self._variance):
-            raise _not_integrable(self.name, "variance", self._integral.errors()[2])
+            raise not_integrable(self.name, "variance", self._integral.errors()[2])
         return self._variance
 
     def sample(self, random: np.random.Generator, size: int) -> Floats:
@@ -76,27 +68,17 @@ class SciPyDuration(CheckedDuration):
         densities = law.density((_MULTIPLES * self.mean - law.shift) / law.scale) / law.scale
         return bool(np.allclose(densities * self.mean, np.exp(-_MULTIPLES), rtol=0, atol=_SAME_DENSITY))
 
-    def weighted_times(self, cuts: Floats) -> WeightedTimes:
-        """Increasing times and their probabilities, for averaging a function that is smooth between the `cuts`.
+    def _whole(self) -> WholeDistribution:
+        law = self._law
+        longest = law.shift + law.scale * law.highest
+        return WholeDistribution(self._integral, self.mean, law.shift, law.scale, longest, law.is_discrete, self.name)
 
-        If the law has a tail that no float can reach, the last time carries its mass.
-        """
-        with np.errstate(all="ignore"):
-            integral = self._integral.cut_at((cuts - self._times(0.0)) / self._law.scale)
-        mass, first, second = integral.moments()
-        error = max(integral.errors()[:2].max(), abs(float(self._times(first / mass)) / self.mean - 1))
-        if not error <= ACCURATE:
-            raise _not_integrable(self.name, "distribution", error)
-        distances, weights = integral.points()
-        tail_matters = second > 0 and integral.tail.moments[2] >= ACCURATE * second
-        if tail_matters and self._times(distances[-1]) < cuts[-1]:
-            raise ModelError(
-                f"the tail of {self.name} matters at times so long that its density underflows; cut it off"
-            )
-        tail_mass, tail_mean, _ = integral.tail.moments
-        weights[-1] += tail_mass
-        mean_left_out = self._law.scale * max(tail_mean - tail_mass * distances[-1], 0)
-        return WeightedTimes(self._times(distances[weights > 0]), weights[weights > 0] / mass, mean_left_out / mass)
+    def _erlang_phases(self) -> int | None:
+        law = self._law
+        if isinstance(law, ClassicLaw) and (law.is_scipys("gamma") or law.is_scipys("erlang")) and law.shift == 0:
+            shape = self.mean / law.scale
+            return round(shape) if abs(shape - round(shape)) < _ROUNDING * shape else None
+        return super()._erlang_phases()
 
     def _times(self, distances: Floats | float) -> Floats:
         """The durations at these distances from the lowest value of the standard form."""
@@ -131,7 +113,7 @@ def from_scipy(name: str, value: SciPyObject) -> CheckedDuration:
         return StatedDuration(law, law.shift + law.scale * stated_mean, stated_variance * law.scale * law.scale)
 
     spread = math.sqrt(stated_variance) if 0 < stated_variance < math.inf else 0.0
-    integral = integrate(law, np.append(law.landmarks(), stated_mean + spread * _AROUND_THE_MEAN))
+    integral = integrate(law, np.append(law.landmarks(), stated_mean + spread * AROUND_THE_MEAN))
     mean, variance = _checked_moments(name, law, integral, stated_mean, stated_variance)
     return SciPyDuration(
         value, _shortest(law) + law.scale * mean, name, law, integral, variance * law.scale * law.scale
@@ -167,7 +149,7 @@ def _checked_moments(
     mean = best(first / mass, stated_mean - law.lowest, errors[1], first)
     if math.isnan(mean):
         mass_is_to_blame = not is_whole or abs(mass - 1) > errors[1] / 2
-        raise _wrong_mass(name, law, mass) if mass_is_to_blame else _not_integrable(name, "mean", errors[1])
+        raise _wrong_mass(name, law, mass) if mass_is_to_blame else not_integrable(name, "mean", errors[1])
     if second == math.inf or (is_unbounded and stated_variance == math.inf):
         return mean, math.inf
     return mean, best(integral.variance(), stated_variance, errors[2], second)
@@ -217,10 +199,3 @@ def _wrong_mass(name: str, law: Law, mass: float) -> ModelError:
         if not (law.is_discrete or law.has_cdf):
             message += ": a _cdf method would show where it is"
     return ModelError(message)
-
-
-def _not_integrable(name: str, what: str, error: float) -> ModelError:
-    return ModelError(
-        f"the {what} of {name} cannot be integrated to a relative error of {ACCURATE:.0e}, only to {error:.0e}: its "
-        "formula is too rough, or its tail too long; use a law with a closed-form density, or cut its tail off"
-    )

@@ -1,6 +1,7 @@
 """Chains whose last pair of blocks repeats for ever (quasi-birth–death processes), solved with no truncation.
 
-From level K on, the rates U lead up a level and the rates D lead down. Three steps solve such a chain:
+From level K on, the rates U lead up a level, the rates D lead down, and the top level's own rates, if it has any, move
+within a level. Three steps solve such a chain:
 
 1. Find the first-passage matrix G of book/chapters/token_ring.ipynb#the-matrix-g.
 2. An excursion above level K then acts as a move within it, at the rates U G. That leaves a finite chain.
@@ -35,17 +36,27 @@ class RepeatingSolution(NamedTuple):
 
 
 def solve_repeating(chain: Blocks) -> RepeatingSolution:
-    """The chain must drift downward, and have no moves within a level."""
+    """The chain must drift downward."""
     up = chain.factors[-1] * chain.up[-1].toarray()
     down = chain.down[-1].toarray()
-    passage = _by_logarithmic_reduction(up, down)
+    within = chain.within[-1].toarray() if chain.within else np.zeros_like(up)
+    passage = _by_logarithmic_reduction(*_next_level(up, down, within))
     returning = up @ passage.matrix
     levels = solve_by_elimination(chain, returning).levels
-    ahead = up @ time_before_exit(returning, down.sum(axis=1))
-    tail, tail_moment = _sums_past(levels[-1], up, down, passage.matrix)
+    ahead = up @ time_before_exit(returning + within, down.sum(axis=1))
+    tail, tail_moment = _sums_past(levels[-1], up, down, within, passage.matrix)
     total = 1 + tail.sum()
     levels = [level / total for level in levels]
     return RepeatingSolution(levels, tail / total, tail_moment / total, ahead, passage.steps, passage.residual)
+
+
+def _next_level(up: Floats, down: Floats, within: Floats) -> tuple[Floats, Floats]:
+    """The chances that the next change of level is up, or down, into each phase."""
+    leaving = (up + down).sum(axis=1)
+    if not within.any():
+        return up / leaving[:, None], down / leaving[:, None]
+    times = time_before_exit(within, leaving)
+    return times @ up, times @ down
 
 
 def _by_logarithmic_reduction(up: Floats, down: Floats) -> Passage:
@@ -58,8 +69,6 @@ def _by_logarithmic_reduction(up: Floats, down: Floats) -> Passage:
 
     The residual is the probability of having climbed all those distances, which is what the sum still lacks.
     """
-    totals = (up + down).sum(axis=1)[:, None]
-    up, down = up / totals, down / totals
     passage = down.copy()
     climbed = up
     for doublings in progress(range(1, _MOST_DOUBLINGS + 1), "doublings"):
@@ -75,7 +84,7 @@ def _by_logarithmic_reduction(up: Floats, down: Floats) -> Passage:
     raise ConvergenceError(f"the residual is {residual:.1e} after {doublings} doublings; it must be {_NEGLIGIBLE}")
 
 
-def _sums_past(last: Floats, up: Floats, down: Floats, passage: Floats) -> tuple[Floats, Floats]:
+def _sums_past(last: Floats, up: Floats, down: Floats, within: Floats, passage: Floats) -> tuple[Floats, Floats]:
     """t = Σ q_(K+n) and m = Σ n q_(K+n), over n ≥ 1, from the last listed level q_K.
 
     The usual t = q_K R (I − R)⁻¹ loses digits, since I − R is nearly singular if any phase is slow. Instead let Q be
@@ -90,7 +99,7 @@ def _sums_past(last: Floats, up: Floats, down: Floats, passage: Floats) -> tuple
         t (d − u) = f e,      m (d − u) = (t (u + d) + f e) / 2.
     """
     rising, falling = up.sum(axis=1), down.sum(axis=1)
-    matrix = up + down
+    matrix = up + down + within
     np.fill_diagonal(matrix, 0)
     leaving = matrix.sum(axis=1)
     matrix -= np.diag(leaving)

@@ -48,6 +48,7 @@ class Ratio(NamedTuple):
 #:   "_index"      the `Rows` of the result's table
 #:   "_states"     a `Ratio` whose amount is an `AmountByState`
 #:   "_marginals"  a list with a `Ratio` for each station, whose amount is the time with 0, 1, 2, ... present
+#:   "_waits"      a `Ratio` whose amount lists the waits of a station's served customers, over all who have left
 Run: TypeAlias = Mapping[str, Ratio | Rows | Sequence[Ratio]]
 #: A number, or one for each node, station or count.
 Estimated: TypeAlias = float | Floats | Mapping[Hashable, float]

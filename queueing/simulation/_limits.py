@@ -12,6 +12,17 @@ NETWORK_STATE = Limit(
     counted_as="classes × stations",
 )
 OVERFLOW_STATE = Limit(16, "nodes in a graph's state, for a simulation's `probability`", remedy="use solve()")
+KEPT_WAITS = Limit(
+    2 * 10**6,
+    "arrivals in one replication, for a simulation's `service_level`",
+    remedy="use a shorter horizon, and more replications",
+)
+DAYS = Limit(
+    10**7,
+    "days of a `TimeVaryingMMc` in one replication",
+    remedy="use a shorter horizon",
+    counted_as="horizon ÷ the length of the day",
+)
 TRANSIENT_ENTRIES = Limit(
     2 * 10**7,
     "queue lengths to follow at once in `simulate_transient`",

@@ -15,28 +15,41 @@ from queueing._types import ListOf
 from queueing.multiserver import MultiserverJobs
 from queueing.networks import LossNetwork, Network
 from queueing.overflow import OverflowNetwork
-from queueing.simulation import _loss, _multiserver, _network, _overflow, _station, _tandem, _token_ring
+from queueing.simulation import (
+    _day,
+    _loss,
+    _multiserver,
+    _network,
+    _overflow,
+    _scheduler,
+    _station,
+    _tandem,
+    _token_ring,
+)
 from queueing.simulation._estimates import Run, SimulationResult
 from queueing.simulation._limits import REPLICATIONS
-from queueing.stations import MG1, MMc
+from queueing.stations import MG1, GGc, MMc, PriorityMG1, TimeVaryingMMc
 from queueing.tandem import TandemQueue
 from queueing.token_ring import TokenRing
 
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 #: The models that have a steady state to simulate.
-SteadyStateModel: TypeAlias = OverflowNetwork | MMc | MG1 | Network | MultiserverJobs | TokenRing | LossNetwork
+SteadyStateModel: TypeAlias = (
+    OverflowNetwork | MMc | MG1 | GGc | PriorityMG1 | Network | MultiserverJobs | TokenRing | LossNetwork
+)
 #: Those among them in which a queue may grow for ever. The others turn away whoever finds no server.
-_MayBeUnstable: TypeAlias = MMc | MG1 | Network | MultiserverJobs | TokenRing
+_MayBeUnstable: TypeAlias = MMc | MG1 | GGc | PriorityMG1 | Network | MultiserverJobs | TokenRing
 
 
 def simulate(
-    model: SteadyStateModel,
+    model: SteadyStateModel | TimeVaryingMMc,
     horizon: float = 10_000,
     replications: int = 10,
     seed: Seed = 0,
     executor: Executor | None = None,
     *,
     warmup: float | None = None,
+    start: int = 0,
 ) -> SimulationResult:
     """Estimate a model's steady state by simulation, with 95% confidence intervals.
 
@@ -58,6 +71,9 @@ def simulate(
         Where to run the replications. By default they run in this process.
     warmup
         The model time to discard at the start of each replication. By default a tenth of the horizon.
+    start
+        For a `TimeVaryingMMc`, the number present when the day begins. That model has no steady state and no warm-up:
+        each replication follows as many separate days as fill the horizon.
 
     Examples
     --------
@@ -65,8 +81,17 @@ def simulate(
     >>> loss.low < 32 / 95 < loss.high
     True
     """
-    simulator = _simulator_of(model)
     horizon = _checks.positive("horizon", horizon)
+    start = _checks.count("start", start)
+    if isinstance(model, TimeVaryingMMc):
+        if warmup is not None and _checks.real("warmup", warmup) > 0:
+            raise _checks.refusal("warmup", warmup, "left out for a TimeVaryingMMc, whose days begin from start")
+        runs = _run_replications(partial(_day.replicate, model, start, horizon), replications, seed, executor)
+        return SimulationResult(model, runs)
+
+    simulator = _simulator_of(model)
+    if start > 0:
+        raise _checks.refusal("start", start, "left out for a steady state, which does not depend on it")
     warmup = horizon / 10 if warmup is None else _checks.real("warmup", warmup)
     if warmup + horizon == warmup:
         raise _checks.refusal("horizon", horizon, f"more than a rounding error of the warmup, {warmup}")
@@ -134,7 +159,11 @@ class _Simulator(NamedTuple):
 
 
 def _simulator_of(model: object) -> _Simulator:
-    if isinstance(model, MMc | MG1):
+    if isinstance(model, MG1) and model.discipline != "fcfs" and model.arrival_rate > 0:
+        return _Simulator(partial(_scheduler.replicate_mg1, model), _station.StationSimulation)
+    if isinstance(model, PriorityMG1):
+        return _Simulator(partial(_scheduler.replicate_priorities, model), SimulationResult)
+    if isinstance(model, MMc | MG1 | GGc):
         return _Simulator(partial(_station.replicate, model), _station.StationSimulation)
     if isinstance(model, OverflowNetwork):
         return _Simulator(partial(_overflow.replicate, model), _overflow.OverflowSimulation)
@@ -146,5 +175,5 @@ def _simulator_of(model: object) -> _Simulator:
         return _Simulator(partial(_multiserver.replicate, model), SimulationResult)
     if isinstance(model, TokenRing):
         return _Simulator(partial(_token_ring.replicate, model), SimulationResult)
-    names = [kind.__name__ for kind in get_args(SteadyStateModel)]
+    names = [kind.__name__ for kind in (*get_args(SteadyStateModel), TimeVaryingMMc)]
     raise _checks.refusal("model", model, "one of " + ", ".join(names))

@@ -10,7 +10,8 @@ probabilities. See book/primer/birth_death.ipynb#one-formula.
 That needs a last state, and one that is not too far off. So there are three kinds of chain, for c servers, the
 arrival rate λ, the service rate μ and the offered load a = λ/μ:
 
-    ListedChain      a finite population, or no room to wait     every weight is listed
+    ListedChain      a finite population, no room to wait,       every weight is listed, as far as a float could
+                     or customers who give up                    tell it from 0
     ChainWithTail    an unlimited population, and a line         the weights from c on are a geometric series
     PoissonChain     no limit on servers, room or population     the weights aⁿ/n! sum to eᵃ
 """
@@ -22,15 +23,19 @@ from queueing._types import Number, WorkingNumber
 from queueing.stations._chain import Averages, Chain, Station
 from queueing.stations._geometric import geometric_sum, weighted_geometric_sum
 from queueing.stations._limits import check_highest_state, check_listed_states
+from queueing.stations._line import places_that_matter
 
 
 def list_weights(chain: Chain, last: int) -> list[WorkingNumber]:
     """The weights of the states 0, 1, ..., last. Both rates are in units of μ, which cancels."""
     check_listed_states(chain.numbers, last)
     weights = [chain.numbers.to_working(1)]
+    is_impatient = chain.station.has_impatient_line()
     for n in range(1, last + 1):
         birth_rate = chain.offered_load * chain.station.sources(n - 1)
         death_rate = chain.station.in_service(n)
+        if is_impatient:
+            death_rate += chain.impatience * (n - death_rate)  # each of those in line may give up
         weights.append(weights[n - 1] * birth_rate / death_rate)
     return weights
 
@@ -49,9 +54,18 @@ class ListedChain(Chain):
     @wide_decimals()
     def __init__(self, station: Station) -> None:
         super().__init__(station)
-        self.last = int(station.most_present())
+        self.last = self._last_that_matters()
         self.weights = list_weights(self, self.last)
         self.total = sum(self.weights)
+
+    def _last_that_matters(self) -> int:
+        """In floats, impatience brings an endless line to an end: its weights fall faster and faster."""
+        station = self.station
+        if not (self.numbers.in_floats and station.has_impatient_line() and station.population == math.inf):
+            return int(station.most_present())
+        servers = int(station.servers)
+        rates = float(station.arrival_rate), servers * float(station.service_rate), float(station.abandonment_rate)
+        return servers + places_that_matter(*rates, places=station.capacity - servers)
 
     def probability(self, n: int) -> Number:
         if n > self.last:
@@ -75,7 +89,7 @@ class ListedChain(Chain):
 
         admitted = sum(arrivals_in(n) for n in range(self.last))
         delayed = sum(arrivals_in(n) for n in range(self.last) if n >= station.servers)
-        lost = arrivals_in(self.last)
+        lost = arrivals_in(self.last) if self.last == station.most_present() else 0
         if admitted == 0:  # a population of 0
             return Averages(in_service=in_service, in_line=0, waiting_probability=0, loss_probability=0)
         return Averages(
@@ -158,6 +172,8 @@ class PoissonChain(Chain):
 
 def chain_of(station: Station) -> Chain:
     """The kind of chain that suits the station."""
+    if station.has_impatient_line():
+        return ListedChain(station)
     if station.population == math.inf and station.servers < station.capacity:
         return ChainWithTail(station)
     if station.most_present() < math.inf:

@@ -9,17 +9,22 @@ from queueing._types import Number, WorkingNumber
 
 
 class Station(NamedTuple):
-    """The checked arguments of an `MMc`. Each of the last three is an int, or math.inf."""
+    """The checked arguments of an `MMc`. Each of the three sizes is an int, or math.inf."""
 
     arrival_rate: Number
     service_rate: Number
     servers: float
     capacity: float
     population: float
+    abandonment_rate: Number = 0
 
     def most_present(self) -> float:
         """The highest state, which may be math.inf."""
         return min(self.capacity, self.population)
+
+    def has_impatient_line(self) -> bool:
+        """Whether anybody can be waiting who might give up."""
+        return bool(self.abandonment_rate != 0) and self.servers < self.most_present()
 
     def sources(self, n: int) -> int:
         """How many streams, each of rate `arrival_rate`, send customers while n are present.
@@ -51,10 +56,11 @@ class Chain(ABC):
     @wide_decimals()
     def __init__(self, station: Station) -> None:
         self.station = station
-        self.numbers = Arithmetic([station.arrival_rate, station.service_rate])
+        self.numbers = Arithmetic([station.arrival_rate, station.service_rate, station.abandonment_rate])
         arrival_rate = self.numbers.to_working(station.arrival_rate)
         service_rate = self.numbers.to_working(station.service_rate)
         self.offered_load = arrival_rate / service_rate
+        self.impatience = self.numbers.to_working(station.abandonment_rate) / service_rate
 
     @abstractmethod
     def averages(self) -> Averages:

@@ -1,8 +1,8 @@
 """The distribution of K, the number of Poisson arrivals during a random time T.
 
 Given T = t, the count is Poisson with mean Λ t. So P(K = k) = E[e^(−Λ T) (Λ T)^k / k!], as in
-book/primer/mg1.ipynb#the-embedded-chain. For the package's own durations that mean has a closed form. For SciPy's it
-is a sum over weighted times.
+book/primer/mg1.ipynb#the-embedded-chain. For the package's own durations that mean has a closed form. For SciPy's and
+measured ones it is a sum over weighted times.
 """
 
 import math
@@ -14,7 +14,6 @@ from scipy.special import betainc, gammaln, pdtrc, xlogy
 from queueing._types import Floats
 from queueing.distributions._durations import CheckedDuration, Deterministic, Erlang, Exponential
 from queueing.distributions._phase_type import PhaseType
-from queueing.distributions._scipy import SciPyDuration
 from queueing.errors import ConvergenceError, ModelError
 from queueing.markov._elimination import time_before_exit
 
@@ -93,8 +92,8 @@ def count_arrivals(duration: CheckedDuration, rate: float, most: int) -> Counts:
         counts = _during_phase_type(duration, rate, most)
     elif isinstance(duration, Deterministic):
         counts = _mixture_of_poissons(np.array([mean]), np.ones(1), most)
-    elif isinstance(duration, SciPyDuration):
-        law = duration.weighted_times(_times_a_deviation_apart(rate, most))
+    elif (whole := duration._whole()) is not None:
+        law = whole.weighted_times(_times_a_deviation_apart(rate, most))
         counts = _mixture_of_poissons(rate * law.times, law.weights, most)
         counts = counts._replace(mean_beyond=counts.mean_beyond + rate * law.mean_left_out)
     else:

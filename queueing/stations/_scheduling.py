@@ -1,0 +1,197 @@
+"""The mean times of a job of size x in M/G/1, under each way of choosing whom to serve.
+
+All the formulas come from one fact. If the server must first clear some work w, and also all that arrives meanwhile
+with a load of r, that takes w + r w + r² w + ... = w / (1 − r) on average. What differs is which work a job finds ahead
+of it, and which later arrivals pass it. Three loads occur:
+
+    ρ(<x) = λ E[S; S < x]     that of the smaller jobs
+    ρ(≤x) = λ E[S; S ≤ x]     the same with the jobs of the same size, who are served in order of arrival
+    ρ̄(x)  = λ E[min(S, x)]    that of the first x of every job
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from queueing._types import Floats
+from queueing.distributions._durations import CheckedDuration
+from queueing.distributions._whole import Split, WholeDistribution
+from queueing.stations._phases import whole_distribution
+
+#: Jobs too long for floats to reach are taken to be passed by everybody. That errs by the square of their share of the
+#: load, so this share costs 1e-10.
+_MOST_OUT_OF_REACH = 1e-5
+_NO_CUTS = np.zeros(0)
+
+
+class Means(NamedTuple):
+    waiting_time: float  #: until service first starts
+    response_time: float
+    waiting_probability: float
+
+
+@dataclass(frozen=True)
+class Discipline(ABC):
+    """A stable queue under one discipline."""
+
+    arrival_rate: float
+    service: CheckedDuration
+    idle: float  #: 1 − ρ, with all its digits
+    #: The mean work that an arrival finds, which no discipline changes. It is found only where `needs_variance`.
+    mean_work: float
+    #: Whether a job can be held up for the whole of a longer one, so that its mean wait is infinite if E[S²] is.
+    needs_variance = False
+
+    @abstractmethod
+    def means(self) -> Means: ...
+
+    @abstractmethod
+    def response_time(self, sizes: Floats) -> Floats:
+        """The mean for a job of each of these sizes."""
+
+    @property
+    def load(self) -> float:
+        return self.arrival_rate * self.service.mean
+
+
+class FirstComeFirstServed(Discipline):
+    """A job waits for the work that it finds, whatever its size: book/primer/mg1.ipynb#the-mean-wait."""
+
+    needs_variance = True
+
+    def means(self) -> Means:
+        return Means(self.mean_work, self.mean_work + self.service.mean, self.load)  # by PASTA
+
+    def response_time(self, sizes: Floats) -> Floats:
+        return self.mean_work + sizes
+
+
+class EqualSlowdown(Discipline):
+    """Under "lcfs-pr" a job finds nothing ahead of it, and every later arrival passes it. So it takes x / (1 − ρ).
+
+    Processor sharing has the same mean, though not the same distribution.
+    """
+
+    def means(self) -> Means:
+        return Means(0.0, self.service.mean / self.idle, 0.0)
+
+    def response_time(self, sizes: Floats) -> Floats:
+        return sizes / self.idle
+
+
+class _BySize(Discipline):
+    """A discipline under which a job's time depends on how its size compares with the others'."""
+
+    @cached_property
+    def _whole(self) -> WholeDistribution:
+        return whole_distribution("service", self.service)
+
+    def _mean_of(self, by_size: Callable[[Split], Floats]) -> float:
+        _, values = self._whole.weighted_values(by_size, _NO_CUTS)
+        return float(values.sum())
+
+    def _time_out_of_reach(self) -> float:
+        return self._whole.mean_out_of_reach(_MOST_OUT_OF_REACH) / self.idle
+
+    def _passed_twice(self, jobs: Split) -> Floats:
+        """1 / ((1 − ρ(≤x)) (1 − ρ(<x))). Each factor is the idle share plus the load of the other jobs."""
+        not_up_to = self.idle + self.arrival_rate * jobs.mean_above
+        not_below = not_up_to + self.arrival_rate * jobs.size * jobs.chance_equal
+        return np.asarray(1 / (not_up_to * not_below))
+
+    def _capped_load(self, jobs: Split) -> Floats:
+        """ρ̄(x)."""
+        return self.arrival_rate * (jobs.mean_below + jobs.size * (jobs.chance_equal + jobs.chance_above))
+
+    def _capped_residual(self, jobs: Split) -> Floats:
+        """λ E[min(S, x)²] / 2: what an arrival would find left of the job in service, if all were cut down to x."""
+        at_least = jobs.chance_equal + jobs.chance_above
+        return self.arrival_rate * (jobs.square_below + jobs.size * at_least * jobs.size) / 2
+
+
+class ShortestJobFirst(_BySize):
+    """No job is interrupted. An arrival finds λ E[S²] / 2 left of the job in service, on average.
+
+    With the waiting jobs that are no larger, that makes λ E[S²] / (2 (1 − ρ(≤x))), just as in Pollaczek and Khinchine's
+    formula. Smaller jobs pass it while it waits, which divides that by 1 − ρ(<x).
+    """
+
+    needs_variance = True
+
+    def means(self) -> Means:
+        wait = self._mean_of(self._wait)
+        return Means(wait, wait + self.service.mean, self.load)
+
+    def response_time(self, sizes: Floats) -> Floats:
+        return self._wait(self._whole.split_at(sizes)) + sizes
+
+    def _wait(self, jobs: Split) -> Floats:
+        return self.mean_work * self.idle * self._passed_twice(jobs)
+
+
+class ShortestRemainingTime(_BySize):
+    """The wait is as under "sjf", except that a larger job is in the way only for its last x.
+
+    Once started, a job with u still to do is passed by the arrivals that are smaller than u. So the rest of its stay is
+    ∫₀ˣ du / (1 − ρ(<u)). As u passes a size s, the integrand rises by λ s P(S = s) / ((1 − ρ(≤s)) (1 − ρ(<s))), and
+    that rise counts from s to x. Adding up the rises turns the integral into a mean over the sizes:
+
+        x + E[λ S (x − S) / ((1 − ρ(≤S)) (1 − ρ(<S))); S < x].
+    """
+
+    def means(self) -> Means:
+        def interruptions(jobs: Split) -> Floats:
+            """What the jobs of one size add to the stays of all the larger ones."""
+            return self._rise(jobs) * (jobs.mean_above - jobs.size * jobs.chance_above)
+
+        self._time_out_of_reach()  # here they add only the square of their share
+        wait = self._mean_of(self._wait)
+        # A job waits if the one in service has at most x to go, and the server spends ρ̄(x) of its time on such.
+        return Means(wait, wait + self.service.mean + self._mean_of(interruptions), self._mean_of(self._capped_load))
+
+    def response_time(self, sizes: Floats) -> Floats:
+        others, rises = self._whole.weighted_values(self._rise, cuts=sizes)
+        smaller = np.searchsorted(others, sizes)
+        total_rise = np.append(0, np.cumsum(rises))[smaller]
+        before_each_rise = np.append(0, np.cumsum(rises * others))[smaller]
+        return np.asarray(self._wait(self._whole.split_at(sizes)) + sizes + (sizes * total_rise - before_each_rise))
+
+    def _wait(self, jobs: Split) -> Floats:
+        return self._capped_residual(jobs) * self._passed_twice(jobs)
+
+    def _rise(self, jobs: Split) -> Floats:
+        return self.arrival_rate * jobs.size * self._passed_twice(jobs)
+
+
+class LeastAttainedService(_BySize):
+    """A job of size x leaves only when every job present has had x, or has finished.
+
+    So to it, all jobs look as if they were cut down to x. It must see cleared the work that it finds in such a queue,
+    and its own, and all that arrives meanwhile:
+
+        (λ E[min(S, x)²] / (2 (1 − ρ̄(x))) + x) / (1 − ρ̄(x)).
+    """
+
+    def means(self) -> Means:
+        return Means(0.0, self._mean_of(self._response) + self._time_out_of_reach(), 0.0)
+
+    def response_time(self, sizes: Floats) -> Floats:
+        return self._response(self._whole.split_at(sizes))
+
+    def _response(self, jobs: Split) -> Floats:
+        spare = self.idle + self.arrival_rate * (jobs.mean_above - jobs.size * jobs.chance_above)  # 1 − ρ̄(x)
+        return (self._capped_residual(jobs) / spare + jobs.size) / spare
+
+
+DISCIPLINES: dict[str, type[Discipline]] = {
+    "fcfs": FirstComeFirstServed,
+    "ps": EqualSlowdown,
+    "lcfs-pr": EqualSlowdown,
+    "sjf": ShortestJobFirst,
+    "srpt": ShortestRemainingTime,
+    "fb": LeastAttainedService,
+}
