@@ -31,6 +31,9 @@ parts:
     chapters:
       - file: book/reference/install
       - file: book/reference/package
+      - file: book/reference/stations
+      - file: book/reference/chains
+      - file: book/reference/traces
       - file: book/reference/labels
       - file: book/reference/durations
       - file: book/reference/clusters

@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["stations", "overflow", "networks", "multiserver", "tandem", "token_ring", "limits"]
+NAMES = ["stations", "replay", "overflow", "networks", "multiserver", "tandem", "token_ring", "limits"]
 
 
 def processor() -> str:

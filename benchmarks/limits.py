@@ -11,12 +11,15 @@ import numpy as np
 
 from benchmarks.measure import measure
 from queueing import (
+    Erlang,
     Exponential,
+    GGc,
     LossNetwork,
     MMc,
     MultiserverJobs,
     Network,
     OverflowNetwork,
+    PhaseType,
     TandemQueue,
     TokenRing,
     TooLargeError,
@@ -58,6 +61,13 @@ CASES: dict[str, tuple[Callable[[int], Any], int, int]] = {
         lambda n: MMc(arrival_rate=Fraction(2, 3), service_rate=1, capacity=n).solve(),
         5000,
         5001,
+    ),
+    "A G/G/c queue with two phases in each time, and {:,} servers": (
+        lambda n: GGc(
+            arrivals=Erlang(2, 1.05 / n), service=PhaseType.from_moments(mean=1, variance=4), servers=n
+        ).solve(),
+        481,
+        482,
     ),
     "A closed network of 3 stations with {:,} customers": (
         lambda n: Network.cyclic(service_rates=[1, 2, 3], customers=n).solve(),

@@ -17,7 +17,7 @@ from queueing.display import table
 INTERVAL, CALL, LEVEL, WITHIN = 5, 4, 0.8, 1 / 3
 FIRST_DAY = 169
 #: The baseline is given its room in advance. This is the least hundred at which it agrees with ours to 1e-9.
-ROOM = 700
+ROOM = 900
 H2 = {"initial": [0.9, 0.1], "subgenerator": np.diag([-3, -1 / 7])}
 LOAD = 0.95
 

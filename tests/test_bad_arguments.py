@@ -15,8 +15,22 @@ STATION = q.MMc(arrival_rate=1, service_rate=2)
 BLOCKS = [[[0.5]], [[0.2]], [[0.3]]]
 CALLS = [
     (q.OverflowNetwork, {"graph": nx.path_graph(2), "load": 1}),
-    (q.MMc, {"arrival_rate": 1, "service_rate": 2, "servers": 1, "capacity": 4, "population": 5}),
-    (q.MG1, {"arrival_rate": 0.5, "service": ONE}),
+    (
+        q.MMc,
+        {"arrival_rate": 1, "service_rate": 2, "servers": 1, "capacity": 4, "population": 5, "abandonment_rate": 1},
+    ),
+    (q.MG1, {"arrival_rate": 0.5, "service": ONE, "discipline": "ps"}),
+    (q.PriorityMG1, {"arrival_rates": [0.1, 0.2], "service": [ONE, ONE], "preemptive": False}),
+    (q.GGc, {"arrivals": q.Erlang(2, 2), "service": ONE, "servers": 1}),
+    (q.TimeVaryingMMc, {"arrival_rates": [1], "servers": [1], "period": 1, "service_rate": 1, "abandonment_rate": 0}),
+    (
+        q.fewest_servers,
+        {"arrival_rate": [1], "service_rate": 1, "abandonment_rate": 0, "service_level": 0.5, "within": 1},
+    ),
+    (q.Empirical, {"samples": [1, 2]}),
+    (q.PhaseType.from_moments, {"mean": 1, "variance": 2}),
+    (STATION.solve().waiting_time.ppf, {"q": [0.5]}),
+    (q.MG1(arrival_rate=0.5, service=ONE).solve().response_time_by_size, {"x": [1]}),
     (q.erlang_b, {"servers": 2, "offered_load": 1}),
     (q.erlang_c, {"servers": 2, "offered_load": 1}),
     (
@@ -55,7 +69,10 @@ CALLS = [
     (q.Deterministic, {"mean": 1}),
     (q.Erlang, {"phases": 2, "mean": 1}),
     (q.PhaseType, {"initial": [1], "subgenerator": [[-1]]}),
-    (q.simulate, {"model": STATION, "horizon": 20, "replications": 2, "seed": 0, "executor": None, "warmup": 1}),
+    (
+        q.simulate,
+        {"model": STATION, "horizon": 20, "replications": 2, "seed": 0, "executor": None, "warmup": 1, "start": 0},
+    ),
     (q.simulate_transient, {"line": LINE, "start": [1, 1], "t": 1, "paths": 5}),
     (q.sweep, {"model": STATION, "parameter": "arrival_rate", "call": None}),
     (q.search_rivals, {"nodes": 3, "loads": [1]}),

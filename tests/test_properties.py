@@ -15,16 +15,22 @@ from hypothesis import strategies as st
 from queueing import (
     MG1,
     ConvergenceError,
+    Empirical,
     Erlang,
+    GGc,
     LossNetwork,
     MMc,
     MultiserverJobs,
     Network,
     OverflowNetwork,
+    PhaseType,
+    PriorityMG1,
     TandemQueue,
+    TimeVaryingMMc,
     TokenRing,
     erlang_b,
     erlang_c,
+    fewest_servers,
 )
 from queueing.markov import BlockTridiagonal, stationary_distribution
 from tests.multiserver.test_jobs import with_every_class_kept
@@ -111,6 +117,101 @@ def test_open_models_meet(load, rate, servers):
     assert solved(station).mean_response_time == close([wait + 1 / rate], 1e-12)
     general = solved(MG1(arrival_rate=load * rate, service=Erlang(1, 1 / rate)))
     assert general.mean_customers == close(load / (1 - load), 1e-9)
+
+
+@quick
+@given(
+    rates, rates, st.floats(-3, 6), st.integers(1, 5), st.sampled_from([7, math.inf]), st.sampled_from([9, math.inf])
+)
+def test_impatience(arrival, service, power, servers, capacity, population):
+    patience = arrival * 10**power
+    sizes = {"servers": servers, "capacity": capacity, "population": population}
+    result = solved(MMc(arrival_rate=arrival, service_rate=service, abandonment_rate=patience, **sizes))
+    sources = 1 if population == math.inf else population - result.mean_customers
+    admitted = result.throughput + patience * result.mean_queue_length
+    assert admitted + arrival * sources * result.loss_probability == close(arrival * sources, 1e-9)
+    assert result.mean_customers == close(admitted * result.mean_response_time, 1e-13)
+    assert result.service_level(1e300) + result.abandonment_probability == close(1, 1e-11)
+    assert_has_its_mean(result.response_time)
+
+
+def assert_has_its_mean(time):
+    """The mean is the area under the tail, here by the trapezoidal rule over the logarithm of the time."""
+    t = time.mean * np.exp(np.arange(-25, 30, 0.2))
+    assert 0.2 * t @ time.sf(t) == close(time.mean, 1e-6)
+
+
+variations = st.floats(-0.6, 3).map(lambda power: 10.0**power)
+
+
+def fitted(mean, variation):
+    return PhaseType.from_moments(mean=mean, variance=variation * mean**2)
+
+
+@quick
+@given(loads, rates, some(st.floats(0.01, 100), 4))
+def test_disciplines(load, unit, sizes):
+    service = Empirical(np.multiply(sizes, unit))
+    times = {
+        name: solved(MG1(arrival_rate=load / service.mean, service=service, discipline=name))
+        for name in ("fcfs", "ps", "lcfs-pr", "sjf", "srpt", "fb")
+    }
+    for result in times.values():
+        assert result.response_time_by_size(service.samples).mean() == close(result.mean_response_time, 1e-9)
+        assert result.mean_response_time >= times["srpt"].mean_response_time * (1 - 1e-9)
+    # If no job is interrupted, the work that waits is the same in any order.
+    work = (times["sjf"].response_time_by_size(service.samples) @ service.samples) / len(sizes)
+    assert work == close(times["fcfs"].mean_waiting_time * service.mean + service.variance + service.mean**2, 1e-9)
+
+
+@quick
+@given(loads, some(rates, 3), some(rates, 3), some(variations, 3))
+def test_priorities(load, weights, means, variation):
+    service = list(map(fitted, means, variation))
+    arrivals = load * np.array(weights) / np.dot(weights, means)
+    result = solved(PriorityMG1(arrival_rates=arrivals, service=service))
+    residual = sum(rate * (time.variance + time.mean**2) / 2 for rate, time in zip(arrivals, service))
+    assert result.utilization @ result.mean_waiting_time == close(load * residual / (1 - load), 1e-9)
+    first = solved(PriorityMG1(arrival_rates=arrivals, service=service, preemptive=True)).mean_response_time[0]
+    assert first == close(solved(MG1(arrival_rate=arrivals[0], service=service[0])).mean_response_time, 1e-12)
+
+
+@quick
+@given(loads, rates, variations, variations, st.integers(1, 3))
+def test_any_arrivals(load, mean, of_gaps, of_service, servers):
+    gaps, service = fitted(mean / (load * servers), of_gaps), fitted(mean, of_service)
+    result = solved(GGc(arrivals=gaps, service=service, servers=servers))
+    assert result.utilization == close(load, 1e-12)
+    assert result.waiting_time.sf(0) == pytest.approx(result.waiting_probability, rel=1e-11, abs=1e-280)
+    assert_has_its_mean(result.response_time)
+    if servers == 1:  # Kingman's bound
+        assert result.mean_waiting_time <= (gaps.variance + service.variance) / (2 * gaps.mean * (1 - load))
+
+
+@quick
+@given(st.floats(-6, 4), rates, st.floats(0.01, 0.999), st.floats(0, 2), st.sampled_from([0, 0.1, 10]))
+def test_staffing(power, rate, level, within, patience):
+    station = {"arrival_rate": rate * 10**power, "service_rate": rate, "abandonment_rate": rate * patience}
+    servers = fewest_servers(**station, service_level=level, within=within / rate)
+    assert solved(MMc(**station, servers=servers)).service_level(within / rate) >= level - 1e-11
+    if servers > 1 and (patience > 0 or servers - 1 > 10**power * (1 + 1e-12)):
+        assert solved(MMc(**station, servers=servers - 1)).service_level(within / rate) < level
+
+
+@quick
+@given(some(st.floats(-6, 1.5), 2), some(st.integers(0, 6), 2), st.sampled_from([0, 0.5]), st.integers(0, 9), rates)
+def test_a_day(powers, staff, patience, start, unit):
+    arrivals = np.power(10, powers)
+    day = TimeVaryingMMc(arrival_rates=arrivals, servers=staff, period=2, service_rate=1, abandonment_rate=patience)
+    halved = TimeVaryingMMc(
+        arrival_rates=np.repeat(arrivals, 2) * unit,
+        servers=np.repeat(staff, 2),
+        period=1 / unit,
+        service_rate=unit,
+        abandonment_rate=patience * unit,
+    )
+    whole, halves = (solved(model, start).to_frame().to_numpy() for model in (day, halved))
+    assert halves[1::2] == close(whole, 1e-10)
 
 
 @quick

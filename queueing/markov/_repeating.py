@@ -22,6 +22,8 @@ from queueing.markov._passage import Passage
 
 _MOST_DOUBLINGS = 200
 _NEGLIGIBLE = 1e-20
+#: If G took no more doublings than this, the levels that matter are few enough for the powers of R to keep 11 digits.
+_FEW_DOUBLINGS = 18
 
 
 class RepeatingSolution(NamedTuple):
@@ -44,7 +46,10 @@ def solve_repeating(chain: Blocks) -> RepeatingSolution:
     returning = up @ passage.matrix
     levels = solve_by_elimination(chain, returning).levels
     ahead = up @ time_before_exit(returning + within, down.sum(axis=1))
-    tail, tail_moment = _sums_past(levels[-1], up, down, within, passage.matrix)
+    if passage.steps <= _FEW_DOUBLINGS:
+        tail, tail_moment = _sums_by_doubling(levels[-1], ahead)
+    else:
+        tail, tail_moment = _sums_by_balance(levels[-1], up, down, within, passage.matrix)
     total = 1 + tail.sum()
     levels = [level / total for level in levels]
     return RepeatingSolution(levels, tail / total, tail_moment / total, ahead, passage.steps, passage.residual)
@@ -84,10 +89,27 @@ def _by_logarithmic_reduction(up: Floats, down: Floats) -> Passage:
     raise ConvergenceError(f"the residual is {residual:.1e} after {doublings} doublings; it must be {_NEGLIGIBLE}")
 
 
-def _sums_past(last: Floats, up: Floats, down: Floats, within: Floats, passage: Floats) -> tuple[Floats, Floats]:
+def _sums_by_doubling(last: Floats, ahead: Floats) -> tuple[Floats, Floats]:
     """t = Σ q_(K+n) and m = Σ n q_(K+n), over n ≥ 1, from the last listed level q_K.
 
-    The usual t = q_K R (I − R)⁻¹ loses digits, since I − R is nearly singular if any phase is slow. Instead let Q be
+    The levels k + 1 to 2k are the levels 1 to k times R^k. So each step doubles the number of levels in the sums.
+    """
+    tail = last @ ahead
+    moment = tail
+    levels, power = 1, ahead
+    while True:
+        later = tail @ power
+        moment = moment + moment @ power + levels * later
+        tail = tail + later
+        if power.sum(axis=1).max() ** 2 <= _NEGLIGIBLE:  # then so is the next power
+            return tail, moment
+        levels, power = 2 * levels, power @ power
+
+
+def _sums_by_balance(last: Floats, up: Floats, down: Floats, within: Floats, passage: Floats) -> tuple[Floats, Floats]:
+    """The same sums, for a chain that may climb very far.
+
+    The nth power of R has n times its rounding error, and t = q_K R (I − R)⁻¹ suffers in the same way. Instead let Q be
     the generator of the phase alone, and f = q_K U the flow into the tail, which comes back as f G. Add up the balance
     equations of the levels past K, first as they are and then with the weights n:
 
@@ -97,6 +119,8 @@ def _sums_past(last: Floats, up: Floats, down: Floats, within: Floats, passage: 
     the system with the next weights, n and then n². With u and d the total rates up and down, those are
 
         t (d − u) = f e,      m (d − u) = (t (u + d) + f e) / 2.
+
+    These subtract, which would lose the digits of a short tail in light traffic.
     """
     rising, falling = up.sum(axis=1), down.sum(axis=1)
     matrix = up + down + within

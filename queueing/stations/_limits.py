@@ -60,7 +60,7 @@ PHASE_TYPE_ENTRIES = Limit(
     15 * 10**7,
     "numbers to store for a phase-type `GGc`",
     remedy=PHASE_TYPE_WIDTH.remedy,
-    counted_as="the sum of the squares of the levels' sizes; enough for 480 servers if both times have two phases",
+    counted_as="the sum of the squares of the levels' sizes; enough for 481 servers if both times have two phases",
 )
 TAIL_PHASES = Limit(
     700,

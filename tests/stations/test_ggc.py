@@ -185,3 +185,11 @@ def test_the_approximation():
 def test_refusals(arguments, error, cause):
     with pytest.raises(error, match=cause):
         GGc(**arguments).solve()
+
+
+@pytest.mark.parametrize("load", [1e-12, 1e-6])
+def test_light_traffic_keeps_its_digits(load):
+    """At one exponential server, the mean wait is the chance of one, σ, over 1 − σ."""
+    arrivals = PhaseType([0.3, 0.7], load * np.array([[-1.1, 0.3], [0.2, -3]]))
+    result = GGc(arrivals=arrivals, service=Exponential(1)).solve()
+    assert result.mean_waiting_time == close(result.waiting_probability / (1 - result.waiting_probability), 1e-12)
