@@ -211,13 +211,17 @@ def reals(name: str, value: object, within: Range = AT_LEAST_ZERO) -> Floats:
     plain = value.to_numpy() if hasattr(value, "to_numpy") else value
     if isinstance(plain, np.ndarray | np.generic) and plain.dtype.kind in "mM":
         raise ModelError(f"{name} holds {plain.dtype}; it must hold numbers, as a timedelta divided by its unit is")
-    if isinstance(plain, np.ndarray) and plain.dtype.kind in "fiu":
-        given = plain
-        floats = plain.astype(float)
+    if isinstance(plain, np.ma.MaskedArray) and plain.mask.any():
+        raise ModelError(f"{name} has masked entries; leave them out with .compressed(), or fill them in")
+    if isinstance(plain, np.ndarray | np.generic) and plain.dtype.kind in "fiu":
+        given = np.asarray(plain)
+        floats = given.astype(float)
     elif is_listing(plain) and isinstance(plain, Sized) and len(plain) == 0:
         return np.zeros(0)
     else:
-        is_flat = isinstance(plain, list | tuple) and all(type(entry) in (float, int) for entry in plain)
+        is_flat = isinstance(plain, list | tuple) and all(
+            isinstance(entry, float | int | np.generic) for entry in plain
+        )
         given = np.array(plain, dtype=object) if is_flat else array(name, plain, lambda _, entry: entry)
         floats = np.array([_as_float(entry) for entry in given.flat]).reshape(given.shape)
     if (is_bad := ~within.allows(floats)).any():

@@ -19,6 +19,8 @@ from queueing.errors import ModelError
 OfTime: TypeAlias = Callable[[Floats], Floats]
 #: A quantile is found to this relative accuracy. At a jump that takes some fifty halvings, and as many steps between.
 _TOLERANCE, _MOST_STEPS = 1e-14, 500
+#: What is allowed, relative, for rounding in a tail, and at most for the rounding of q itself.
+_HAIR, _LONGEST_HAIR = 2e-13, 1e-11
 #: A quantile at a jump is usually a round number, which this many digits recover.
 _DIGITS_OF_A_ROUND_NUMBER = 13
 
@@ -53,7 +55,7 @@ class TimeDistribution:
     def ppf(self, q: ArrayLike) -> float | Floats:
         """The quantile: the least time t ≥ 0 with P(T ≤ t) ≥ q. For a wait it is 0 if the share q never waits."""
         chances = _checks.reals("q", q, _checks.PROBABILITY)
-        times = np.reshape([self._time_with_tail(1 - chance) for chance in chances.flat], chances.shape)
+        times = np.reshape([self._time_with_tail(_tail_for(chance)) for chance in chances.flat], chances.shape)
         return _float_or_array(times)
 
     def _time_with_tail(self, target: float) -> float:
@@ -68,7 +70,7 @@ class TimeDistribution:
             long_enough.append(t)
             return min(difference, -math.ulp(target))
 
-        if target == 1 or excess(0.0) < 0:
+        if target >= 1 or excess(0.0) < 0:
             return 0.0
         if target == 0:
             return math.inf if self._longest is None else self._longest()
@@ -84,6 +86,11 @@ class TimeDistribution:
         brentq(excess, high / 2, high, xtol=math.ulp(high), rtol=_TOLERANCE, maxiter=_MOST_STEPS)
         excess(float(f"{min(long_enough):.{_DIGITS_OF_A_ROUND_NUMBER}g}"))
         return min(long_enough)
+
+
+def _tail_for(q: float) -> float:
+    """1 − q, and a hair more. In floats 1 − 0.9 is below 0.1, so a tail of just 0.1 would seem too large."""
+    return 1 - q + _HAIR * min(q, 1 - q) + min(math.ulp(1), _LONGEST_HAIR * (1 - q))
 
 
 def at_times(chance: OfTime, t: object, *, before_zero: float, at_infinity: float) -> float | Floats:

@@ -83,9 +83,13 @@ class WholeDistribution:
     def split_at(self, sizes: Floats) -> Split:
         """The chances and partial moments on each side of these sizes."""
         standard = (sizes - self.shift) / self.scale
-        if self.is_discrete:  # far out its values are spread into triangles, which balance halfway between two
-            standard = np.floor(standard + _ROUNDING) + 0.5
-        return self._split(sizes, standard)
+        if not self.is_discrete:
+            return self._split(sizes, standard)
+        # Far out, the values of a discrete law are spread into triangles, which balance halfway between two values.
+        before = self._split(sizes, np.ceil(standard - _ROUNDING) - 0.5)
+        after = self._split(sizes, np.floor(standard + _ROUNDING) + 0.5)
+        equal = after.chance_equal + (before.chance_above - after.chance_above)
+        return after._replace(chance_equal=equal, mean_below=before.mean_below, square_below=before.square_below)
 
     def weighted_values(self, function: Callable[[Split], Floats], cuts: Floats) -> tuple[Floats, Floats]:
         """Increasing sizes x, and for each its probability times the function. The sum of those is E[function].
@@ -112,6 +116,12 @@ class WholeDistribution:
         if mean > most_share * self.mean:
             raise self._tail_too_long()
         return mean
+
+    def require_within_reach(self, sizes: Floats) -> None:
+        """A tail past the last panel cannot be split."""
+        panels = self.integral.panels
+        if panels is not None and self._beyond_the_panels[1] > 0 and (sizes > self._times(panels.right[-1])).any():
+            raise self._tail_too_long()
 
     @property
     def shortest(self) -> float:

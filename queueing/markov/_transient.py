@@ -68,8 +68,10 @@ def uniformize(
     # Poisson's weights are those of a birth–death chain, and `birth_death` finds them where e^(−mean) would underflow.
     weights = np.array([birth_death(np.full(ticks, mean), np.arange(1.0, ticks + 1)) for mean in means])
     result = np.zeros((len(means), width))
-    for weights_of_count in progress(weights.T, "ticks"):
-        result += np.outer(weights_of_count, vector if observe is None else observe @ vector)
+    first_that_counts = np.argmax(weights.any(axis=0)) if len(means) else 0  # before it, every weight has underflowed
+    for count, weights_of_count in enumerate(progress(weights.T, "ticks")):
+        if count >= first_that_counts:
+            result += weights_of_count[:, None] * (vector if observe is None else observe @ vector)
         vector = step @ vector
     return result
 

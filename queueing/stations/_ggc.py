@@ -140,6 +140,7 @@ def _allen_cunneen(queue: Renewal) -> Wait:
     for name, time in ("arrivals", queue.arrivals), ("service", queue.service):
         if time.variance == math.inf:
             raise ModelError(f'{name} has variance inf, and method="allen-cunneen" needs a finite one; use simulate()')
+        require_variance(name, time)
         variation += time.variance / time.mean / time.mean
     markov = _as_mmc(queue)
     means_only = NoDelays('method is "allen-cunneen", which gives means only; use method="auto", or simulate()')

@@ -36,6 +36,8 @@ from queueing.stations._phases import whole_distribution
 
 #: The numbers of steps to try. Each has about a sixteenth of the error of the one before.
 _STEP_COUNTS = [4**k for k in range(6, 12)]
+#: A lattice of this many steps takes about 3 MB.
+_ALWAYS_KEPT = 4**8
 #: Two answers must agree to this. The later one is then well within `LatticeDelays.error`.
 _AGREEMENT = 4e-9
 #: The service time is integrated on panels of this many steps, which is one of Gauss's points to a step.
@@ -148,7 +150,7 @@ class LatticeDelays(Delays):
     load: float
     idle: float  #: 1 − ρ, with all its digits
     mean_response_time: float
-    #: The lattices of the latest span, by span and steps.
+    #: By span and steps. Of the large ones, only those of the latest span are kept.
     _lattices: dict[tuple[float, int], Lattice] = field(default_factory=dict)
     error = 1e-8
 
@@ -187,8 +189,9 @@ class LatticeDelays(Delays):
     def _lattice(self, span: float, steps: int) -> Lattice:
         lattice = self._lattices.get((span, steps))
         if lattice is None:
-            if (span, _STEP_COUNTS[0]) not in self._lattices:
-                self._lattices.clear()
+            for other_span, other_steps in list(self._lattices):
+                if other_span != span and other_steps > _ALWAYS_KEPT:
+                    self._lattices.pop((other_span, other_steps), None)
             lattice = Lattice(self._whole, self.idle, self.load, span, steps)
             self._lattices[span, steps] = lattice
         return lattice

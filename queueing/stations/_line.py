@@ -34,6 +34,7 @@ from queueing.stations._limits import PLACES
 Logarithms = NDArray[np.longdouble]
 #: A weight that is e^800 times below the largest is 1e-347 of it, so no float can show the difference.
 _NEGLIGIBLE_LOG = 800
+_FIRST_PLACES = 1024
 #: Impatience so far below another rate does not show in the tail of a count.
 _UNNOTICED = 1e-25
 
@@ -50,7 +51,7 @@ def places_that_matter(arrival_rate: float, drain_rate: float, abandonment_rate:
     listed = 1
     while listed < places:
         PLACES.check(listed + 1, at_least=True)
-        listed = int(min(1024 * listed, places, PLACES.most))
+        listed = int(min(max(4 * listed, _FIRST_PLACES), places, PLACES.most))
         log_deaths = np.logaddexp(math.log(drain_rate), log_impatience + np.log(np.arange(1, listed + 1)))
         log_weights = np.cumsum(math.log(arrival_rate) - log_deaths)
         is_negligible = log_weights < log_weights.max() - _NEGLIGIBLE_LOG

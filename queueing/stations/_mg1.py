@@ -14,6 +14,7 @@ from queueing._arithmetic import Arithmetic, wide_decimals
 from queueing._results import assign
 from queueing._types import Floats
 from queueing.distributions._durations import CheckedDuration
+from queueing.distributions._phase_type import PhaseType
 from queueing.distributions._reading import DurationLike, read_duration
 from queueing.markov._elimination import time_before_exit
 from queueing.stations._delays import Delays, NoDelays
@@ -111,7 +112,7 @@ class MG1:
             return NoDelays(f'discipline is "{self.discipline}"; the distributions are known only under "fcfs"')
         if queue.load == 0:
             return ServiceAlone(queue.service)
-        if has_few_phases(queue.service):
+        if has_few_phases(queue.service) or isinstance(queue.service, PhaseType):
             return PhaseDelays(partial(_phase_type_wait, queue), queue.service)
         return LatticeDelays(queue.service, queue.load, queue.idle, mean_response_time)
 

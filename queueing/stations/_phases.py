@@ -75,6 +75,7 @@ class PhaseDelays(Delays):
 
     @cached_property
     def _wait(self) -> Phases:
+        TAIL_PHASES.check(phase_count(self.service) or 0)
         wait = _with_rates(*self.find_wait())
         TAIL_PHASES.check(len(wait.initial))
         return wait

@@ -153,13 +153,14 @@ def _phase_type_wait(
     Follow the *age* of the customer at the head of the line, which is how long they have waited. It grows steadily,
     while the mix moves by the rates C. At a handover, by the rates D, it drops by one time between arrivals, U. So the
     density f(x) of the age, with an entry for each mix, obeys f′(x) = f(x) C + E[f(x + U)] D. That is solved by
-    f(x) = f(0) e^(Tx), where T = C + E[e^(TU)] D, and Sengupta showed that E[e^(TU)] is R̂. The age starts from 0 when
+    f(x) = f(0) e^(Tx), where T = C + E[e^(TU)] D, and E[e^(TU)] turns out to be R̂. The age starts from 0 when
     an arrival finds the servers busy and the line empty, so f(0) is `first_in_line`. A wait is the age at a handover:
 
         P(W > t) = f(0) e^(Tt) h,     where h = (−T)⁻¹ D e = (I − R̂)⁻¹ e.
 
     The rows of T may sum to more than 0. But those of T_ij h_j / h_i sum to −(D e)_i / h_i, so they are the rates of
-    a phase-type time, and it has the same tail.
+    a phase-type time, and it has the same tail. The idea is Sengupta's, in "Markov processes whose steady state
+    distribution is matrix-exponential with an application to the GI/PH/1 queue" (1989).
     """
     h = np.linalg.solve(np.eye(len(ahead)) - ahead, np.ones(len(ahead)))
     found = first_in_line @ h

@@ -66,9 +66,11 @@ class PriorityMG1:
         given_rates = align("arrival_rates", self.arrival_rates, classes)
         given_times = align("service", self.service, classes)
         rates = _checks.each("arrival_rates", given_rates, _checks.real, classes.first)
+        service: CheckedDuration | tuple[CheckedDuration, ...]
         if is_duration(given_times) or not _checks.is_listing(given_times):
-            given_times = [read_duration("service", given_times)] * len(rates)
-        service = _checks.matching("service", given_times, read_duration, len(rates), "arrival rate", classes.first)
+            service = read_duration("service", given_times)
+        else:
+            service = _checks.matching("service", given_times, read_duration, len(rates), "arrival rate", classes.first)
         if not isinstance(self.preemptive, bool | np.bool_):
             raise _checks.refusal("preemptive", self.preemptive, "True or False")
         assign(self, arrival_rates=rates, service=service, preemptive=bool(self.preemptive), _labels=classes.orders)
@@ -137,5 +139,7 @@ class PriorityMG1:
 
     @property
     def _service(self) -> tuple[CheckedDuration, ...]:
-        """`service`, under the type that it has once it is checked."""
+        """The checked duration of each class."""
+        if isinstance(self.service, CheckedDuration):
+            return (self.service,) * len(self.arrival_rates)
         return _checks.each("service", self.service, read_duration)

@@ -20,11 +20,14 @@ import numpy as np
 from queueing._types import Floats
 from queueing.distributions._durations import CheckedDuration
 from queueing.distributions._whole import Split, WholeDistribution
+from queueing.errors import ModelError
 from queueing.stations._phases import whole_distribution
 
 #: Jobs too long for floats to reach are taken to be passed by everybody. That errs by the square of their share of the
 #: load, so this share costs 1e-10.
 _MOST_OUT_OF_REACH = 1e-5
+#: The squares of the sizes must stay well inside the range of a float.
+_MODERATE = 1e100
 _NO_CUTS = np.zeros(0)
 
 
@@ -88,14 +91,17 @@ class _BySize(Discipline):
 
     @cached_property
     def _whole(self) -> WholeDistribution:
+        if not 1 / _MODERATE < self.service.mean < _MODERATE:
+            raise ModelError(f"service has the mean {self.service.mean:g}, too far from 1; use another unit of time")
         return whole_distribution("service", self.service)
+
+    def _split_at(self, sizes: Floats) -> Split:
+        self._whole.require_within_reach(sizes)
+        return self._whole.split_at(sizes)
 
     def _mean_of(self, by_size: Callable[[Split], Floats]) -> float:
         _, values = self._whole.weighted_values(by_size, _NO_CUTS)
         return float(values.sum())
-
-    def _time_out_of_reach(self) -> float:
-        return self._whole.mean_out_of_reach(_MOST_OUT_OF_REACH) / self.idle
 
     def _passed_twice(self, jobs: Split) -> Floats:
         """1 / ((1 − ρ(≤x)) (1 − ρ(<x))). Each factor is the idle share plus the load of the other jobs."""
@@ -127,7 +133,7 @@ class ShortestJobFirst(_BySize):
         return Means(wait, wait + self.service.mean, self.load)
 
     def response_time(self, sizes: Floats) -> Floats:
-        return self._wait(self._whole.split_at(sizes)) + sizes
+        return self._wait(self._split_at(sizes)) + sizes
 
     def _wait(self, jobs: Split) -> Floats:
         return self.mean_work * self.idle * self._passed_twice(jobs)
@@ -148,7 +154,7 @@ class ShortestRemainingTime(_BySize):
             """What the jobs of one size add to the stays of all the larger ones."""
             return self._rise(jobs) * (jobs.mean_above - jobs.size * jobs.chance_above)
 
-        self._time_out_of_reach()  # here they add only the square of their share
+        self._whole.mean_out_of_reach(_MOST_OUT_OF_REACH)  # such jobs add to the stays of each other alone
         wait = self._mean_of(self._wait)
         # A job waits if the one in service has at most x to go, and the server spends ρ̄(x) of its time on such.
         return Means(wait, wait + self.service.mean + self._mean_of(interruptions), self._mean_of(self._capped_load))
@@ -158,7 +164,7 @@ class ShortestRemainingTime(_BySize):
         smaller = np.searchsorted(others, sizes)
         total_rise = np.append(0, np.cumsum(rises))[smaller]
         before_each_rise = np.append(0, np.cumsum(rises * others))[smaller]
-        return np.asarray(self._wait(self._whole.split_at(sizes)) + sizes + (sizes * total_rise - before_each_rise))
+        return np.asarray(self._wait(self._split_at(sizes)) + sizes + (sizes * total_rise - before_each_rise))
 
     def _wait(self, jobs: Split) -> Floats:
         return self._capped_residual(jobs) * self._passed_twice(jobs)
@@ -177,10 +183,11 @@ class LeastAttainedService(_BySize):
     """
 
     def means(self) -> Means:
-        return Means(0.0, self._mean_of(self._response) + self._time_out_of_reach(), 0.0)
+        of_the_longest = self._whole.mean_out_of_reach(_MOST_OUT_OF_REACH) / self.idle
+        return Means(0.0, self._mean_of(self._response) + of_the_longest, 0.0)
 
     def response_time(self, sizes: Floats) -> Floats:
-        return self._response(self._whole.split_at(sizes))
+        return self._response(self._split_at(sizes))
 
     def _response(self, jobs: Split) -> Floats:
         spare = self.idle + self.arrival_rate * (jobs.mean_above - jobs.size * jobs.chance_above)  # 1 − ρ̄(x)

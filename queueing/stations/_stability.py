@@ -4,8 +4,11 @@ import math
 
 from queueing._arithmetic import Arithmetic
 from queueing._types import WorkingNumber
-from queueing.distributions._durations import CheckedDuration
+from queueing.distributions._durations import CheckedDuration, Deterministic
 from queueing.errors import ModelError, UnstableError
+
+#: Below this the square of a mean loses its digits.
+_SHORTEST_MEAN = 1e-154
 
 
 def require_stable(numbers: Arithmetic, load: WorkingNumber) -> None:
@@ -18,3 +21,7 @@ def require_variance(name: str, service: CheckedDuration) -> None:
     """At a single server that finishes what it has begun, the mean wait grows with the variance."""
     if not math.isfinite(service.variance):
         raise ModelError(f"{name} has variance {service.variance}; it must be finite, or the mean wait is not")
+    if 0 < service.mean < _SHORTEST_MEAN and not isinstance(service, Deterministic):
+        raise ModelError(
+            f"{name} has the mean {service.mean:g}, so its variance underflows; use a smaller unit of time"
+        )

@@ -67,12 +67,14 @@ class TimeVaryingMMc:
         staff = align("servers", self.servers, periods)
         names = periods.first
         rates = _checks.each("arrival_rates", given_rates, _checks.real, names)
-        if not _checks.is_listing(staff):
-            staff = [_checks.count_or_unlimited("servers", staff)] * len(rates)
+        if _checks.is_listing(staff):
+            staff = _checks.matching("servers", staff, _checks.count_or_unlimited, len(rates), "arrival rate", names)
+        else:
+            staff = _checks.count_or_unlimited("servers", staff)
         assign(
             self,
             arrival_rates=rates,
-            servers=_checks.matching("servers", staff, _checks.count_or_unlimited, len(rates), "arrival rate", names),
+            servers=staff,
             period=_checks.positive("period", self.period),
             service_rate=_checks.positive("service_rate", self.service_rate),
             abandonment_rate=_checks.real("abandonment_rate", self.abandonment_rate),
@@ -90,7 +92,9 @@ class TimeVaryingMMc:
 
     @property
     def _day(self) -> Day:
-        staff = _checks.each("servers", self.servers, _checks.count_or_unlimited)
+        is_fixed = isinstance(self.servers, int | float)
+        listed = [self.servers] * len(self.arrival_rates) if is_fixed else self.servers
+        staff = _checks.each("servers", listed, _checks.count_or_unlimited)
         return Day(tuple(self.arrival_rates), staff, self.period, self.service_rate, self.abandonment_rate)
 
     @property

@@ -47,6 +47,7 @@ def test_samples_are_a_discrete_law():
     [
         ([], "at least one"),
         (3, "at least one"),
+        (np.ma.masked_greater([1.0, 999.0], 100), "masked"),
         ([1, -2], r"samples\[1\] is -2"),
         (pd.Series({"a": 1, "b": math.nan}), r"samples\['b'\] is nan"),
         (pd.Series([1, None], dtype="Int64"), r"samples\[1\]"),

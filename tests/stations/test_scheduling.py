@@ -162,3 +162,24 @@ def test_classes_by_label():
         sweep(model, "arrival_rates", [pd.Series({"routine": 0.5, "urgent": 0.2})])
     with pytest.raises(ModelError, match="service has length 1"):
         PriorityMG1(arrival_rates=[0.1, 0.1], service=[Exponential(1)])
+
+
+def test_a_size_far_out_in_a_discrete_law():
+    law, size, rate = stats.geom(1e-5), 100_000, 5e-6
+    up_to = rate * np.cumsum(np.arange(size + 1) * law.pmf(np.arange(size + 1)))
+    wait = rate * law.moment(2) / 2 / ((1 - up_to[-1]) * (1 - up_to[-2]))
+    assert solved(rate, law, "sjf").response_time_by_size(size) == close(size + wait, 1e-10)
+
+
+def test_what_floats_cannot_hold_is_refused():
+    with pytest.raises(ModelError, match="unit of time"):
+        solved(0.5e200, Exponential(1e-200), "fcfs")
+    with pytest.raises(ModelError, match="unit of time"):
+        solved(0.5e-200, Deterministic(1e200), "fb")
+    with pytest.raises(ModelError, match="tail of service"):
+        solved(0.5, stats.pareto(1.5, scale=0.5), "fb").response_time_by_size(1e200)
+
+
+def test_one_service_serves_for_any_number_of_classes():
+    model = PriorityMG1(arrival_rates=[0.25], service=Exponential(1))
+    assert sweep(model, "arrival_rates", [[0.25, 0.5]])[0].mean_waiting_time.tolist() == [1, 4]

@@ -244,3 +244,15 @@ def test_what_has_no_distribution_says_why():
         MG1(arrival_rate=0.5, service=OnlyMoments()).solve().waiting_time.sf(1)
     with pytest.raises(ModelError, match='only under "fcfs"'):
         MG1(arrival_rate=0.5, service=Exponential(1), discipline="ps").solve().service_level(1)
+
+
+def test_a_quantile_stops_at_the_value_that_reaches_it():
+    alone = MG1(arrival_rate=0, service=Empirical(range(1, 101))).solve().response_time
+    assert alone.ppf(np.arange(1, 101) / 100).tolist() == list(range(1, 101))
+    assert MG1(arrival_rate=0.1, service=Deterministic(1)).solve().waiting_time.ppf(0.9) == 0
+
+
+def test_single_precision_names_the_same_time_everywhere():
+    x = np.float32(0.1)
+    response = MG1(arrival_rate=0.5, service=Deterministic(x)).solve().response_time
+    assert [response.cdf(x), *response.cdf([x]), *response.cdf(np.array([x]))] == close([0.95] * 3, 1e-7)
