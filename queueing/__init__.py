@@ -6,7 +6,7 @@ from queueing.errors import ConvergenceError, ModelError, TooLargeError, Unstabl
 from queueing.multiserver import MultiserverJobs, MultiserverResult
 from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
 from queueing.overflow import OverflowNetwork, OverflowResult, SearchResult, search_rivals
-from queueing.simulation import Estimate, SimulationResult, simulate, simulate_transient
+from queueing.simulation import Estimate, SimulationResult, replay, simulate, simulate_transient
 from queueing.stations import MG1, MMc, MMcResult, StationResult, erlang_b, erlang_c
 from queueing.tandem import SeriesResult, TandemQueue, lattice_path_count
 from queueing.token_ring import TokenRing, TokenRingResult
@@ -43,6 +43,7 @@ __all__ = [
     "erlang_b",
     "erlang_c",
     "lattice_path_count",
+    "replay",
     "search_rivals",
     "simulate",
     "simulate_transient",
