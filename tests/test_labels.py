@@ -316,6 +316,8 @@ def test_every_result_gives_its_own_fields_as_a_table_and_stays_frozen_in_a_pick
             value = getattr(result, name)
             value = value.mean if f"{name}_low" in table else value
             assert not (isinstance(value, np.ndarray) and value.flags.writeable)
+            if name == "time_in_network_by_class":  # a class has a row for each station
+                value = np.repeat(value, len(table) // len(value))
             assert np.all(
                 table[name].to_numpy() == np.ravel(list(value.values()) if isinstance(value, dict) else value)
             )

@@ -17,7 +17,8 @@ Solving it takes four more:
 4. There must be a product form and a steady state (_conditions.py).
 5. The network is reduced to a closed one, which is solved by the method that was asked for (_reduction.py). If all
    its classes are open, nothing is left to solve, and each station has a formula of its own (_open.py).
-6. That solution gives the measures of each class at each station (_measures.py).
+6. That solution gives the measures of each class at each station (_measures.py), and from those comes the time
+   from entering to leaving (_time_in_network.py).
 """
 
 from __future__ import annotations

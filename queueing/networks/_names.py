@@ -14,6 +14,7 @@ import numpy as np
 from queueing import _checks
 from queueing._labels import Labels, Orders, is_series, is_table, listed, names_in
 from queueing._tables import Rows
+from queueing._types import Array
 from queueing.errors import ModelError
 
 
@@ -68,6 +69,10 @@ class Names(NamedTuple):
         if self.has_classes:
             return Rows.of({"class": self.classes, "station": self.stations})
         return Rows.of({"station": self.stations})
+
+    def by_row(self, by_class: object) -> Array:
+        """A value for each class, repeated for each of that class's rows."""
+        return np.repeat(np.asarray(by_class), self.station_count)
 
     # How an error speaks of things.
 

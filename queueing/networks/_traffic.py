@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from queueing._arithmetic import Arithmetic, wide_decimals
-from queueing._types import Array, Floats, WorkingNumber
+from queueing._types import Array, Booleans, Floats, WorkingNumber
 from queueing.markov._elimination import eliminate, eliminate_widely
 from queueing.markov._wells import SAFE
 from queueing.networks._arguments import Arguments, Place
@@ -45,9 +45,9 @@ def solve_traffic_equations(numbers: Arithmetic, rows: Rows) -> dict[Place, Work
     if len(rows) == 1:
         weights = [numbers.to_working(1)]
     elif EXACT_ROUTING.allows(len(rows)):
-        weights = eliminate(_as_matrix(rows, object)).tolist()
+        weights = eliminate(as_matrix(rows, object)).tolist()
     else:  # decimals too would be slow at this size; an exact network was refused when it was built
-        weights = _eliminate_in_floats(numbers, _as_matrix(rows, float))
+        weights = _eliminate_in_floats(numbers, as_matrix(rows, float))
     return {place: weight / weights[0] for place, weight in zip(rows, weights, strict=True)}
 
 
@@ -57,6 +57,8 @@ class Traffic:
 
     arguments: Arguments
     numbers: Arithmetic
+    groups: list[list[int]]  #: every class, in groups that changes of class link
+    visited: Booleans
     chains: list[Chain]
     open_classes: list[int]
     #: For a closed class, the visits per round, v. For an open class, the visits per unit of time, λ.
@@ -100,6 +102,8 @@ def find_traffic(arguments: Arguments, visitors: Visitors) -> Traffic:
     return Traffic(
         arguments=arguments,
         numbers=numbers,
+        groups=visitors.groups,
+        visited=visitors.visited,
         chains=visitors.chains,
         open_classes=visitors.open_classes,
         visits=visits,
@@ -120,24 +124,29 @@ def _visits_without_routing(numbers: Arithmetic, arguments: Arguments, visitors:
 
 def _visits_by_routing(numbers: Arithmetic, arguments: Arguments, visitors: Visitors, routing: Array) -> Array:
     """Each group of classes that changes of class link has traffic equations of its own."""
-    arrivals = arguments.arrivals_by_class()
     visits = np.full(visitors.visited.shape, numbers.to_working(0), dtype=object)
     for classes in visitors.groups:
         places = [(r, i) for r in classes for i in np.flatnonzero(visitors.visited[r]).tolist()]
         if not places:
             continue
-        rows: Rows = {}
-        if classes[0] in visitors.open_classes:  # the outside goes in first, since the first place gets v = 1
-            rows[OUTSIDE] = {place: numbers.to_working(arrivals[place]) for place in places}
-            for place in places:
-                rows[place] = _with_exit(numbers, routing_row(numbers, routing, place))
+        if classes[0] in visitors.open_classes:
+            rows = open_rows(numbers, arguments, places)
         else:
-            for place in places:
-                rows[place] = _without_rounding(routing_row(numbers, routing, place))
+            rows = {place: _without_rounding(routing_row(numbers, routing, place)) for place in places}
         solution = solve_traffic_equations(numbers, rows)
         for place in places:
             visits[place] = solution[place]
     return visits
+
+
+def open_rows(numbers: Arithmetic, arguments: Arguments, places: list[Place]) -> Rows:
+    """The routing of a group of open classes. The outside goes in first, since the first place gets v = 1."""
+    assert arguments.routing is not None
+    arrivals = arguments.arrivals_by_class()
+    rows = {OUTSIDE: {place: numbers.to_working(arrivals[place]) for place in places}}
+    for place in places:
+        rows[place] = _with_exit(numbers, routing_row(numbers, arguments.routing, place))
+    return rows
 
 
 def _with_exit(numbers: Arithmetic, row: Row) -> Row:
@@ -173,7 +182,7 @@ def _speeds(numbers: Arithmetic, arguments: Arguments, i: int) -> Speeds:
     return range(1, int(servers) + 1)  # α(n) = min(n, c)
 
 
-def _as_matrix(rows: Rows, kind: type) -> Array:
+def as_matrix(rows: Rows, kind: type) -> Array:
     index = {place: k for k, place in enumerate(rows)}
     matrix: Array = np.zeros((len(rows), len(rows)), dtype=kind)
     for place, row in rows.items():

@@ -48,6 +48,7 @@ class Ratio(NamedTuple):
 #:   "_index"      the `Rows` of the result's table
 #:   "_states"     a `Ratio` whose amount is an `AmountByState`
 #:   "_marginals"  a list with a `Ratio` for each station, whose amount is the time with 0, 1, 2, ... present
+#: A model's own subclass of `SimulationResult` may read others whose names start with "_".
 Run: TypeAlias = Mapping[str, Ratio | Rows | Sequence[Ratio]]
 #: A number, or one for each node, station or count.
 Estimated: TypeAlias = float | Floats | Mapping[Hashable, float]

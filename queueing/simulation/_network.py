@@ -6,23 +6,26 @@ that would be too long, so a simulation is an independent check on the solver.
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from functools import partial
+from contextlib import suppress
+from functools import cached_property, partial
 from itertools import cycle, islice
 
 import numpy as np
 import simpy
 
+from queueing._results import assign
 from queueing._tables import Rows
 from queueing._types import Floats
 from queueing.distributions import Exponential
 from queueing.distributions._durations import CheckedDuration
+from queueing.errors import ModelError
 from queueing.networks import Network
 from queueing.networks._arguments import Arguments, Place
 from queueing.networks._chains import Visitors
 from queueing.networks._forms import Table
 from queueing.networks._reading import read_count, read_state
 from queueing.networks._traffic import Traffic
-from queueing.simulation._estimates import Estimate, Ratio, SimulationResult, estimate
+from queueing.simulation._estimates import Estimate, Estimated, Ratio, Run, SimulationResult, estimate
 from queueing.simulation._itineraries import Itineraries
 from queueing.simulation._limits import CLOSED_CUSTOMERS, NETWORK_STATE
 from queueing.simulation._servers import Servers, Visit
@@ -33,6 +36,24 @@ class NetworkSimulation(SimulationResult):
     """The simulated measures of a `Network`."""
 
     _model: Network
+
+    def __init__(self, model: object, runs: Sequence[Run]) -> None:
+        super().__init__(model, runs)
+        for name in ("mean_time_in_network", "time_in_network_by_class"):
+            # A run may see every station at work and yet nobody leave. Then only these two are refused, when read.
+            with suppress(ModelError):
+                if getattr(self, name) is not None:
+                    assign(self, _measure_names=[*self._measure_names, name])
+
+    @cached_property
+    def mean_time_in_network(self) -> Estimate | None:
+        """The mean time from entering to leaving, of the customers who left after the warm-up. None if none enter."""
+        return self._estimate_if_reported("mean_time_in_network")
+
+    @cached_property
+    def time_in_network_by_class(self) -> Estimate | None:
+        """The same by the class in which a customer entered, with 0 for a class in which none do."""
+        return self._estimate_if_reported("time_in_network_by_class")
 
     def marginal(self, station: Hashable, up_to: int | None = None) -> Estimate:
         """The fractions of time with 0, 1, 2, ... customers at a station."""
@@ -55,6 +76,16 @@ class NetworkSimulation(SimulationResult):
         NETWORK_STATE.check(counts.size)
         return self._time_in(tuple(counts.flat))
 
+    def _estimate_if_reported(self, name: str) -> Estimate | None:
+        return estimate(name, self._ratios(f"_{name}")) if f"_{name}" in self._runs[0] else None
+
+    def _table(self) -> tuple[Rows, dict[str, Estimated]]:
+        rows, columns = super()._table()
+        for name, column in columns.items():
+            if name.startswith("time_in_network_by_class"):
+                columns[name] = self._model._labels.by_row(column)
+        return rows, columns
+
 
 def replicate(
     model: Network, warmup: float, horizon: float, random: np.random.Generator
@@ -65,7 +96,7 @@ def replicate(
     network = _RunningNetwork(model._arguments, model._visitors, random)
     network.start()
     observe(network.clock, warmup, horizon, network.forget)
-    return _report(network, model._traffic, horizon)
+    return _report(network, model._traffic, horizon) | _report_stays(network, model._arguments)
 
 
 class _Tally:
@@ -107,6 +138,9 @@ class _RunningNetwork:
         self._arrival_speeds = _arrival_speeds(arguments)
         self._top_arrival_speed = max(self._arrival_speeds)
         self._open_customers = 0
+        # Totals over the open customers who have left, by the class in which they entered.
+        self.departures = [0] * arguments.names.class_count
+        self.time_in_network = [0.0] * arguments.names.class_count
 
         self.tallies = {place: _Tally(self.clock) for place in self._places}
         self._state = [0] * visitors.visited.size  # the number at each place, class after class
@@ -126,6 +160,8 @@ class _RunningNetwork:
     def forget(self) -> None:
         """Discard what was counted in the warm-up."""
         self.states.collect()
+        self.departures = [0] * len(self.departures)
+        self.time_in_network = [0.0] * len(self.departures)
         for tally in self.tallies.values():
             tally.forget()
         for station in self.stations:
@@ -139,8 +175,15 @@ class _RunningNetwork:
         speed = self._arrival_speeds[min(self._open_customers, len(self._arrival_speeds) - 1)]
         if next(self._uniform) * self._top_arrival_speed < speed:
             self._open_customers += 1
-            self._move_on(self._itineraries.of_open_customer(r, i))
+            self._move_on(self._timed(r, self._itineraries.of_open_customer(r, i)))
         self._schedule_arrival(r, i, top_rate)
+
+    def _timed(self, r: int, itinerary: Iterator[Place]) -> Iterator[Place]:
+        """The same itinerary, with a stopwatch that runs from when its first place is asked for until there is none."""
+        entered = self.clock.now
+        yield from itinerary
+        self.departures[r] += 1
+        self.time_in_network[r] += self.clock.now - entered
 
     def _move_on(self, itinerary: Iterator[Place]) -> None:
         """Start a customer's next visit, or let it leave if it has none."""
@@ -202,6 +245,17 @@ def _report(network: _RunningNetwork, traffic: Traffic, horizon: float) -> dict[
         "_states": Ratio(network.states.collect(), horizon),
         "_index": names.rows(),
     }
+
+
+def _report_stays(network: _RunningNetwork, arguments: Arguments) -> dict[str, Ratio]:
+    """The times from entering to leaving, if anybody enters. `NetworkSimulation` makes measures of them."""
+    is_entered = arguments.arrivals_by_class().astype(float).any(axis=1)
+    if not is_entered.any() or _arrival_speeds(arguments)[0] == 0:
+        return {}
+    stays = {"_mean_time_in_network": Ratio(sum(network.time_in_network), sum(network.departures))}
+    if arguments.names.has_classes:  # where nobody enters, the mean is 0/1 rather than 0/0
+        stays["_time_in_network_by_class"] = Ratio(network.time_in_network, np.where(is_entered, network.departures, 1))
+    return stays
 
 
 def _most_present(traffic: Traffic) -> Floats:
