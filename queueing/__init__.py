@@ -6,7 +6,7 @@ from queueing.errors import ConvergenceError, ModelError, TooLargeError, Unstabl
 from queueing.multiserver import MultiserverJobs, MultiserverResult
 from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
 from queueing.overflow import OverflowNetwork, OverflowResult, SearchResult, search_rivals
-from queueing.simulation import Estimate, SimulationResult, simulate, simulate_transient
+from queueing.simulation import Estimate, SimulationResult, replay, simulate, simulate_transient
 from queueing.stations import (
     MG1,
     GGc,
@@ -66,6 +66,7 @@ __all__ = [
     "erlang_c",
     "fewest_servers",
     "lattice_path_count",
+    "replay",
     "search_rivals",
     "simulate",
     "simulate_transient",
