@@ -1,4 +1,8 @@
-"""All of a duration's distribution, for the formulas that need more than its mean and variance."""
+"""All of a duration's distribution, for the formulas that need more than its mean and variance.
+
+It is held as *atoms*, which are single values with their probabilities, and as the *panels* of `_panels`, which are
+intervals with sixteen weighted points each.
+"""
 
 import math
 from collections.abc import Callable
@@ -85,7 +89,8 @@ class WholeDistribution:
         standard = (sizes - self.shift) / self.scale
         if not self.is_discrete:
             return self._split(sizes, standard)
-        # Far out, the values of a discrete law are spread into triangles, which balance halfway between two values.
+        # Far out, `_integration` spreads each value of a discrete law over the units on either side. Halfway between
+        # two values, as much of the one lies above as of the other below, so that is where we split.
         before = self._split(sizes, np.ceil(standard - _ROUNDING) - 0.5)
         after = self._split(sizes, np.floor(standard + _ROUNDING) + 0.5)
         equal = after.chance_equal + (before.chance_above - after.chance_above)

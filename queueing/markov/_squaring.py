@@ -8,7 +8,8 @@ P(4h), P(8h) and so on, and any time is a sum of such steps and a short rest:
 
 If rounding leaves a row's sum at 1 + ε, squaring makes that 1 + 2ε, and forty squarings make it 1 + 10¹² ε. So after
 each squaring the rows are divided by their sums. Nothing is subtracted, so a chance that has decayed to 1e-200 still
-has its digits. `scipy.linalg.expm` promises only an error that is small beside the largest entry.
+has its digits. `scipy.linalg.expm` promises only an error that is small beside the largest entry. (One kind of tiny
+chance is lost here too: that of making more than 14 moves within one step.)
 """
 
 import math
@@ -21,7 +22,7 @@ from queueing._types import Floats
 _TICKS_IN_A_STEP, _TICKS = 1 / 16, 14
 #: A matrix that squaring changes by no more than this, relative, has reached its limit.
 _SETTLED = 1e-14
-#: Any chain that floats can describe has settled after so many steps.
+#: A chain has settled after so many steps, unless its rates are nearly 1e300 apart.
 _MOST_STEPS = 1e300
 
 

@@ -23,7 +23,7 @@ from queueing.simulation._limits import KEPT_WAITS
 from queueing.simulation._tools import Occupancy, after, area, check_length, numeric, observe, stream
 from queueing.stations import MG1, GGc, MMc
 
-#: A wait of no more than this share of the clock's reading is rounding: a departure and an arrival fell together.
+#: This share of the clock's reading is rounding. It must not decide whether a wait is above 0, or above a given time.
 _SAME_MOMENT = 1e-14
 
 
@@ -116,7 +116,7 @@ class _Queue:
     def depart(self, arrival_time: float, start_time: float) -> None:
         self.tally.served += 1
         if self.keeps_waits:
-            self.tally.waits_of_served.append(start_time - arrival_time)
+            self.tally.waits_of_served.append(max(start_time - arrival_time - _SAME_MOMENT * start_time, 0))
         self.busy.set(self.busy.value - 1)
         self.leave(arrival_time, end_of_wait=start_time)
         if self.line:

@@ -6,7 +6,7 @@ sense for any c ≥ 0:
     p(c) = a^c e^(−a) / Γ(c + 1),       their sum = Γ(c + 1, a) / Γ(c + 1), the incomplete gamma function.
 
 Near a = c we divide one by the other. Far above it both underflow, and far below it SciPy's sum loses digits when c is
-in the millions. In each of those two ranges a continued fraction with positive terms converges quickly.
+in the millions. In each of those two ranges a continued fraction converges quickly.
 """
 
 import numpy as np
@@ -39,7 +39,7 @@ def _balanced(c: Floats, a: Floats) -> Floats:
 
 
 def _overloaded(c: Floats, a: Floats) -> Floats:
-    """The lost load is a B = a − c + 1 c / (a − c + 2 + 2 (c − 1) / (a − c + 4 + ...)), by Legendre's fraction."""
+    """The lost load is a B = a − c + 1·c / (a − c + 2 + 2·(c − 1) / (a − c + 4 + ...)), by Legendre's fraction."""
     rest = np.zeros(len(c))
     for k in range(_DEPTH, 0, -1):
         rest = k * (c + 1 - k) / (a - c + 2 * k + rest)

@@ -109,12 +109,13 @@ class GGc:
 
 def _exactly(queue: Renewal) -> Wait:
     arrivals, service = queue.arrivals, queue.service
-    if arrivals._is_exponential() and service._is_exponential():
+    is_poisson, is_memoryless = _counts_as_exponential(arrivals, service), _counts_as_exponential(service, arrivals)
+    if is_poisson and is_memoryless:
         return _as_mmc(queue)
-    if arrivals._is_exponential() and queue.servers == 1:
+    if is_poisson and queue.servers == 1:
         result = MG1(arrival_rate=1 / arrivals.mean, service=service).solve()
         return Wait(float(result.waiting_probability), float(result.mean_waiting_time), result._delays)
-    if service._is_exponential() and not isinstance(arrivals, PhaseType):
+    if is_memoryless and not isinstance(arrivals, PhaseType):
         return solve_gmc(queue)
     if phase_count(arrivals) and phase_count(service):
         return solve_phph(queue)
@@ -123,6 +124,11 @@ def _exactly(queue: Renewal) -> Wait:
         f"{name} is not phase-type, so no exact method applies to this queue; use the approximation "
         'method="allen-cunneen", or simulate(), or put a PhaseType.from_moments in its place'
     )
+
+
+def _counts_as_exponential(time: CheckedDuration, other: CheckedDuration) -> bool:
+    """Several phases may be exponential in all but a faint far tail. So they are kept if the other has phases too."""
+    return phase_count(time) == 1 or (phase_count(other) is None and time._is_exponential())
 
 
 def _as_mmc(queue: Renewal) -> Wait:

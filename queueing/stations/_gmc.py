@@ -7,13 +7,16 @@ chain that looks the same from every level, so their probabilities fall by a con
 balance equations leaves σ = φ(c (1 − σ)). A geometric number of exponential times is exponential, so a wait that is not
 0 has the rate x* = c (1 − σ).
 
-The chance C of a wait takes the levels below c as well. Takács solved their equations, and found
+The chance C of a wait takes the levels below c as well. There, each customer outlasts a gap with the chance e^(−U),
+independently of the others. So any j of them all do with the mean chance φ(j). That links the mean number of ways to
+choose j of the busy servers to the same for j − 1, and unrolling those links gives the products in Takács's formula.
+We do not go through its algebra; the tests hold it to the chain itself.
 
     1/C = 1 + (1 − σ) Σ_(j=1..c) binomial(c, j) × Π_(i ≤ j) (1 − φ(i)) / φ(i) × s(j) / (1 − φ(j)),
 
     s(j) = (c (1 − φ(j)) − j) / (x* − j).
 
-The numerator of s is concave in j, and is 0 at j = 0 and at j = x*. So every term is positive, and nothing cancels.
+The numerator of s is concave in j, and is 0 at j = 0 and at j = x*. So every term is positive.
 """
 
 import math

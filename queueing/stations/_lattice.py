@@ -1,7 +1,8 @@
 """The distributions of the waiting and response times in M/G/1, for any service time S.
 
-The wait is the work that an arrival finds. Pollaczek and Khinchine's formula, in full, says that it is a sum of N
-independent *residuals*, where N is geometric:
+The wait is the work that an arrival finds, and that is the same under any discipline. So suppose that each newcomer
+interrupts the job in service. The number present is then geometric, as in M/M/1, and every one of them was stopped at
+a random moment of its service. So the work is a sum of N independent *residuals*:
 
     W = R_1 + ... + R_N,     P(N = n) = (1 − ρ) ρⁿ,     R has the density P(S > u) / E[S].
 
@@ -126,9 +127,10 @@ def _two_residuals_or_more(tails: _CellTails, idle: float, load: float, length: 
     service = fft.rfft(tails.service * damping, length)
 
     # In heavy traffic a wait has thousands of residuals, and their added variances would pile up. Multiplying R(z) by
-    # 1 − v (1 − z)² / 2 takes the variance v away again, and changes neither the total nor the mean.
+    # 1 − v (1 − z)² / 2 takes the variance v away again, and changes neither the total nor the mean. Here it is for R̄.
     residual += tails.added_variance / 2 * one_less_z * (1 - one_less_z * residual)
 
+    # We take away the term N = 1, which has the chance (1 − ρ) ρ. What is left has the chance ρ².
     waiting = load * residual / (idle + load * one_less_z * residual) - idle * load * residual
     response = load**2 * service + (1 - one_less_z * service) * waiting
     return fft.irfft(waiting, length)[:cells] / damping, fft.irfft(response, length)[:cells] / damping

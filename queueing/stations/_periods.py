@@ -46,7 +46,7 @@ def follow_day(day: Day, start: int) -> Floats:
         most_served=np.array(day.servers) * day.service_rate * day.period,
         patient=not day.abandonment_rate,
     )
-    # Nobody is present who has not come. Even on the paths that are dropped, no more than this many do, on average.
+    # Nobody is present who has not come, and a Poisson count with mean m passes 2m + 1000 with a chance below 1e-300.
     most_present = start + 2 * arrivals.sum() + 1000
 
     allowance = _FIRST_ALLOWANCE

@@ -1,5 +1,6 @@
 """Durations as phases, and the waits that are phase-type themselves: book/primer/mg1.ipynb#phase-type-times."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -122,7 +123,7 @@ class ServiceAlone(Delays):
         return self._service_tail(t)
 
     def longest_response(self) -> float:
-        return whole_distribution("service", self.service).longest
+        return math.inf if phase_count(self.service) else whole_distribution("service", self.service).longest
 
     @cached_property
     def _service_tail(self) -> Callable[[Floats], Floats]:

@@ -130,7 +130,8 @@ def _blocks(arrivals: Phases, servers: _Servers, handovers: sparse.csr_array) ->
     )  # joining the line leaves the mix alone
     down.append(both(handovers, np.eye(phases)))
     within.append(within[-1])
-    # Every service draws its phases afresh, so the mix is forgotten as soon as those in service have left.
+    # Every service draws its phases afresh, so the mix is forgotten as soon as those in service have left. The
+    # chain cannot be trapped for long in either of two sets of mixes: in the words of `markov._wells`, it has one well.
     return Blocks(up, down, within, np.ones(len(up)), has_one_well=True)
 
 
@@ -151,12 +152,18 @@ def _phase_type_wait(
     """The wait as a phase-type time, with a phase for each mix.
 
     Follow the *age* of the customer at the head of the line, which is how long they have waited. It grows steadily,
-    while the mix moves by the rates C. At a handover, by the rates D, it drops by one time between arrivals, U. So the
-    density f(x) of the age, with an entry for each mix, obeys f′(x) = f(x) C + E[f(x + U)] D. That is solved by
-    f(x) = f(0) e^(Tx), where T = C + E[e^(TU)] D, and E[e^(TU)] turns out to be R̂. The age starts from 0 when
-    an arrival finds the servers busy and the line empty, so f(0) is `first_in_line`. A wait is the age at a handover:
+    while the mix moves by the rates C (`moves`, with each mix's total rate taken from the diagonal). At a handover, by
+    the rates D, it drops by one time between arrivals, U. So the density f(x) of the age, with an entry for each mix
+    and counted per arrival, obeys f′(x) = f(x) C + E[f(x + U)] D. That is solved by
 
-        P(W > t) = f(0) e^(Tt) h,     where h = (−T)⁻¹ D e = (I − R̂)⁻¹ e.
+        f(x) = f(0) e^(Tx),     where T = C + E[e^(TU)] D.
+
+    The age starts from 0 when an arrival finds the servers busy and the line empty, so f(0) is `first_in_line`. The
+    next arrival comes when that age is U, and finds one more ahead; so E[e^(TU)] is R̂. A wait is the age at a handover:
+
+        P(W > t) = f(0) e^(Tt) h,     where h = (−T)⁻¹ D e, and e is a column of ones.
+
+    Since C e = −D e, we have −T e = (I − R̂) D e. And R̂ commutes with T, so h = (I − R̂)⁻¹ e.
 
     The rows of T may sum to more than 0. But those of T_ij h_j / h_i sum to −(D e)_i / h_i, so they are the rates of
     a phase-type time, and it has the same tail. The idea is Sengupta's, in "Markov processes whose steady state

@@ -81,9 +81,10 @@ class PriorityMG1:
 
             W_k = R / ((1 − σ_k) (1 − σ_(k−1))).
 
-        R = Σ λ_i E[S_i²] / 2 is what an arrival finds left of the service in progress. Dividing by 1 − σ_k adds the
-        work of those who wait ahead of it, as in book/primer/mg1.ipynb#the-mean-wait. Dividing by 1 − σ_(k−1) adds
-        that of the more urgent who come while it waits.
+        R = Σ λ_i E[S_i²] / 2 is what an arrival finds left of the service in progress. The waiting work of the classes
+        0 to k does not depend on the order among them, so think of them as one class in order of arrival. As in
+        book/primer/mg1.ipynb#the-mean-wait, the arrival then finds R / (1 − σ_k) ahead of it in all. Dividing by
+        1 − σ_(k−1) adds the work of the more urgent who come while it waits.
 
         With preemption, a class never notices those below it, so R has only the classes up to k. And the more urgent
         go on passing it during its service, which stretches that to E[S_k] / (1 − σ_(k−1)).

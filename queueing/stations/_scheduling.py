@@ -23,8 +23,8 @@ from queueing.distributions._whole import Split, WholeDistribution
 from queueing.errors import ModelError
 from queueing.stations._phases import whole_distribution
 
-#: Jobs too long for floats to reach are taken to be passed by everybody. That errs by the square of their share of the
-#: load, so this share costs 1e-10.
+#: A very heavy tail may hold some of the load in jobs too long for floats to reach. We take it that everybody passes
+#: such a job. That is wrong only about other such jobs, so the error is about the square of their share of the load.
 _MOST_OUT_OF_REACH = 1e-5
 #: The squares of the sizes must stay well inside the range of a float.
 _MODERATE = 1e100
@@ -123,7 +123,8 @@ class ShortestJobFirst(_BySize):
     """No job is interrupted. An arrival finds λ E[S²] / 2 left of the job in service, on average.
 
     With the waiting jobs that are no larger, that makes λ E[S²] / (2 (1 − ρ(≤x))), just as in Pollaczek and Khinchine's
-    formula. Smaller jobs pass it while it waits, which divides that by 1 − ρ(<x).
+    formula, since their total work does not depend on the order among them. Smaller jobs pass it while it waits, which
+    divides that by 1 − ρ(<x).
     """
 
     needs_variance = True
@@ -154,7 +155,7 @@ class ShortestRemainingTime(_BySize):
             """What the jobs of one size add to the stays of all the larger ones."""
             return self._rise(jobs) * (jobs.mean_above - jobs.size * jobs.chance_above)
 
-        self._whole.mean_out_of_reach(_MOST_OUT_OF_REACH)  # such jobs add to the stays of each other alone
+        self._whole.mean_out_of_reach(_MOST_OUT_OF_REACH)  # to refuse too long a tail; it interrupts nobody else
         wait = self._mean_of(self._wait)
         # A job waits if the one in service has at most x to go, and the server spends ρ̄(x) of its time on such.
         return Means(wait, wait + self.service.mean + self._mean_of(interruptions), self._mean_of(self._capped_load))

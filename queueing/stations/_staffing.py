@@ -179,6 +179,7 @@ def _with_impatience(cases: _Cases, servers: Floats) -> dict[str, Floats]:
         missed = math.nan
         if "service_level" in cases.bounds:
             missed = 1 - LineDelays(line, waits).service_level(np.array([within])).item()
+        # By PASTA, q_j is also the share of the busy time with j in line. Little's law turns its mean into a wait.
         answers.append([waits, waits * (line.ahead @ np.arange(len(line.ahead))) / arrival_rate, missed])
 
     waits, mean_wait, missed = np.array(answers)[places.ravel()].T

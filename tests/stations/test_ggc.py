@@ -193,3 +193,17 @@ def test_light_traffic_keeps_its_digits(load):
     arrivals = PhaseType([0.3, 0.7], load * np.array([[-1.1, 0.3], [0.2, -3]]))
     result = GGc(arrivals=arrivals, service=Exponential(1)).solve()
     assert result.mean_waiting_time == close(result.waiting_probability / (1 - result.waiting_probability), 1e-12)
+
+
+def test_a_simulated_service_level_does_not_depend_on_the_unit():
+    def level(unit):
+        model = GGc(arrivals=Empirical([unit, 5 * unit]), service=Deterministic(2 * unit))
+        return simulate(model, horizon=3000.5 * unit).service_level(unit).mean
+
+    assert level(0.1) == level(1)
+
+
+def test_a_faint_slow_phase_keeps_its_tail():
+    service = PhaseType([1, 1e-20], np.diag([-1, -0.01]))
+    expected = MG1(arrival_rate=0.5, service=service).solve().waiting_time.sf(200)
+    assert GGc(arrivals=Exponential(2), service=service).solve().waiting_time.sf(200) == close(expected, 1e-12)
