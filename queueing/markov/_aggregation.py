@@ -113,6 +113,7 @@ class _Sweeper:
         for k in reversed(self._with_several_states):
             from_above[k] = self._from_above(k, shares)
             shares[k] = self._updated(k, shares, from_above[k])
+        # The lowest level has just been done. When any other's turn comes, the level above it is still as it was.
         for k in self._with_several_states[1:]:
             shares[k] = self._updated(k, shares, from_above[k])
         return np.concatenate(shares)

@@ -35,7 +35,8 @@ class LevelSolution(Result):
     residual
         The largest imbalance of flow at any state, relative to the flow through that state.
     residuals
-        The residual after each sweep.
+        The residual after each sweep. Aggregation gives a stand-in until it is close: the largest change in the
+        logarithm of any state's share of its level.
     """
 
     vector: Floats

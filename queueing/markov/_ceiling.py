@@ -19,6 +19,7 @@ from queueing.markov._stationary import steady_state_of_steps
 def solve_with_ceiling(blocks: Floats, boundary: Floats, top: int) -> Floats:
     """The probabilities [level][phase] of the levels 0, ..., `top`."""
     going_down = blocks[0].sum(axis=1)
+    # The blocks that lead into the present top level: from each level below it that is within reach, and from itself.
     column = np.array([steps.sum(axis=0) for steps in _steps_to_at_least(top, blocks, boundary)])
     visits = []  # for each level from the top down: the visits to it that follow one step from each level below
     for level in progress(range(top, 0, -1), "levels"):

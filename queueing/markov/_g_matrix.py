@@ -68,7 +68,7 @@ def g_matrix(blocks: ListOf[MatrixLike], method: str = "auto", *, tolerance: flo
         mode, and turns to Newton's method if the phases mix slowly or the chain drifts upward.
     tolerance
         The residual at which to stop. With a drift of exactly 0 the error can be its square root, if the method is
-        "substitution" or the phases fall into several classes.
+        "substitution" or the phases fall into several classes. Substitution is then too slow to meet a small one.
 
     Examples
     --------

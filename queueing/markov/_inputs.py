@@ -39,7 +39,10 @@ def _rounding_in_row_sums(matrix: sparse.csr_array, rates: sparse.csr_array) -> 
     totals = rates.sum(axis=1)
     relative = _SINGLE_PRECISION if _is_single(matrix.data) else _checks.SUM_TOLERANCE
     # In P − I, the diagonal carries the rounding of a number near 1, however small the rest of the row is.
-    came_from_single = _is_single(rates.data) and _is_single(matrix.diagonal() + 1) and not _is_transposed(matrix)
+    # If P was in single precision, that rounding is large enough to hide a mistake in tiny rates. So we allow it only
+    # if all the entries could have come from there, and nothing shows a mistake: a positive diagonal, or a transpose.
+    fits_single = _is_single(rates.data) and _is_single(matrix.diagonal() + 1)
+    came_from_single = fits_single and matrix.diagonal().max() <= 0 and not _is_transposed(matrix)
     near_one = _SINGLE_PRECISION if came_from_single else _DOUBLE_PRECISION
     return np.asarray(relative * totals + np.where(totals < 1, near_one, 0))
 

@@ -49,6 +49,7 @@ def _checked_inverse(moves: Floats, a_bar: Floats) -> Floats:
     moving = moves.sum(axis=(0, 2))  # the diagonal of I, less the steps that change nothing
     inverse = np.linalg.inv(np.diag(moving) - a_bar)
     magnification = (np.abs(inverse) @ moving).max()
+    # Times the drift of the chain without its idle steps, which discounts the part that no method could avoid.
     if not magnification * abs(drift_of(moves / moving[:, None])) <= MOST_MAGNIFICATION:
         raise ConvergenceError(
             f"the residual of G would be magnified {magnification:.1e} times: the chain climbs for that many steps "
@@ -98,7 +99,8 @@ def moments_from_series(level_zero: Floats, net_flow: Floats, series: TaylorSeri
         known = right[k] - sum(found[i] @ left[k - i] for i in range(k))
         known[redundant] = (right[k + 1] - sum(found[i] @ left[k + 1 - i] for i in range(k))).sum()
         found[k] = np.linalg.solve(matrix.T, known)
-        # In light traffic a later X_k is mostly rounding, but not its sum from X_k M_1 e = X_k e − X_k A'(1) e.
+        # In light traffic a later X_k is mostly rounding, so we do not just add up its entries. `known[redundant]` is
+        # X_k M_1 e, and M_1 = I − A'(1). Adding X_k A'(1) e gives the sum, with X_k's rounding times the small A'(1).
         sums[k] = known[redundant] + found[k] @ series.blocks[1].sum(axis=1)
     return Moments(found, sums)
 

@@ -112,6 +112,7 @@ def _head_start(blocks: Floats, tolerance: float) -> tuple[Floats, int]:
 
     matrix, steps = identity, 0
     for steps, returning in enumerate(from_here_on, start=1):
+        # Step n works out A_1 + A_2 G + ... + (A_n + A_(n+1) + ...) G^(n−1) by Horner's rule, from the inside.
         before = matrix
         for block in blocks[steps - 1 : 0 : -1]:
             returning = returning.dot(before)

@@ -5,7 +5,8 @@ within a level. Three steps solve such a chain:
 
 1. Find the first-passage matrix G of book/chapters/token_ring.ipynb#the-matrix-g.
 2. An excursion above level K then acts as a move within it, at the rates U G. That leaves a finite chain.
-3. Each later level is the one before times a matrix R. We need only their sum and their mean level.
+3. Each later level is the one before times R = U N, where N holds the mean times on a level before the chain first
+   goes below it. We need only the sum of those levels, and their mean.
 """
 
 from typing import NamedTuple
@@ -116,7 +117,8 @@ def _sums_by_balance(last: Floats, up: Floats, down: Floats, within: Floats, pas
         t Q = f G − f,        m Q = t (D − U) − f.
 
     The rows of Q sum to 0, so each system has a redundant equation. In its place we put the sum of all the entries of
-    the system with the next weights, n and then n². With u and d the total rates up and down, those are
+    the system with the next weights, n and then n². With u and d the total rates up and down, those say
+    that n and n² do not change on average; a step up adds 2n + 1 to n², and a step down takes 2n − 1 away. They are
 
         t (d − u) = f e,      m (d − u) = (t (u + d) + f e) / 2.
 

@@ -97,6 +97,7 @@ def _as_levels(rates: sparse.csr_array) -> tuple[Integers, Blocks]:
     """
     distance = _distance_from_a_far_corner(rates)
     order = np.argsort(distance, kind="stable")
+    # We take neighbouring probabilities to differ by at most ten times the ratio of the extreme rates.
     digits_per_state = 1 + np.log10(rates.data.max()) - np.log10(rates.data.min())
     wanted = int(np.clip(_JOINED_DIGITS / digits_per_state, 1, _JOINED_STATES))
     ends = [0, 1]  # the corner is a level of its own

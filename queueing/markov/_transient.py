@@ -31,10 +31,9 @@ def transient_distribution(
 ) -> Floats:
     """The distribution at time t, or one row for each time in an array, from the distribution `initial`.
 
-    This solves p'(t) = p(t) Q, from book/primer/markov_chains.ipynb#how-probability-flows, by uniformization. Let a
-    Poisson clock tick at the fastest rate of any state, and let each tick be a step of a discrete chain. The answer is
-    that chain's distribution, averaged over the number of ticks. Every term is positive, and the probability of the
-    ticks that are left out is at most `tolerance`.
+    This solves p'(t) = p(t) Q, from book/primer/markov_chains.ipynb#how-probability-flows, by uniformization: the
+    chain takes a step at each tick of a Poisson clock. The ticks that are left out have a probability of at most
+    `tolerance`. For a time too long for that, use `MarkovChain.distribution`.
 
     >>> transient_distribution([[-1, 1], [1, -1]], [1, 0], 0.5).round(4).tolist()
     [0.6839, 0.3161]

@@ -86,7 +86,8 @@ class BlockTridiagonal:
         method
             "elimination" is direct and free of cancellation, so stiff rates do it no harm. "aggregation" iterates
             within the levels and balances their masses exactly. "auto" chooses between these two by cost.
-            "gauss-seidel" is the plain block iteration, which is slow when there are many levels.
+            "gauss-seidel" is the plain block iteration, which is slow when there are many levels, and may
+            oscillate. If some states are left for good, the choice has no effect.
         tolerance
             The residual at which an iteration stops. It is tightened for stiff rates, and until a second run from
             another start gives the same answer.

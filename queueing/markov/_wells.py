@@ -50,8 +50,9 @@ def underflow_is_harmless(rates: Rates, vector: Floats) -> bool:
     """Whether a stationary vector that was found without subtraction is right in spite of any underflow.
 
     It is if every state has a flow far above what underflow can lose. It also is if the chain has one well, so that
-    every state leads to the busiest within 1e13 jumps. A lost flow of 1e-307 can then fill no region to more than
-    1e-294 of all jumps, which is negligible as long as the states' total rates are not wildly different.
+    every state leads to the busiest within 1e13 jumps, which is when `steps_to_reach` is finite. A lost flow of 1e-307
+    of all jumps, each followed by 1e13 more, comes to 1e-294 of them. That is negligible, as long as the states' total
+    rates are not wildly different.
     """
     if not np.isfinite(vector).all():
         return False

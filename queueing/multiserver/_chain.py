@@ -64,7 +64,8 @@ class Chain:
             down.append(reaching)
         up += [up[-1]] * (self.top - distinct)
         down += [down[-1]] * (self.top - distinct)
-        # Every job draws its class afresh, so the mix is forgotten as soon as the jobs in service have left.
+        # Every job draws its class afresh, so the mix is forgotten as soon as the jobs in service have left. If
+        # some class is very slow to leave, an iteration notices that by itself: see `markov._stopping`.
         return Blocks(up, down, None, arrival_rates, has_one_well=True)
 
     def _block(

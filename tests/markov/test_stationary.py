@@ -109,3 +109,8 @@ def test_an_unfinished_iteration_raises(monkeypatch):
     monkeypatch.setattr(_gauss_seidel, "_MOST_SWEEPS", 2)
     with pytest.raises(ConvergenceError, match="residual is .* after 2 sweeps"):
         random_chain().solve("gauss-seidel")
+
+
+def test_tiny_rates_in_single_precision_do_not_excuse_a_positive_diagonal():
+    with pytest.raises(ModelError, match="sum to 0"):
+        stationary_distribution([[2**-21, 2**-20], [2**-21, 2**-22]])
