@@ -3,6 +3,7 @@
 from queueing._sweep import sweep
 from queueing.distributions import Deterministic, Duration, Erlang, Exponential, PhaseType
 from queueing.errors import ConvergenceError, ModelError, TooLargeError, UnstableError
+from queueing.markov import MarkovChain
 from queueing.multiserver import MultiserverJobs, MultiserverResult
 from queueing.networks import LossNetwork, LossResult, Network, NetworkResult
 from queueing.overflow import OverflowNetwork, OverflowResult, SearchResult, search_rivals
@@ -23,6 +24,7 @@ __all__ = [
     "LossResult",
     "MMc",
     "MMcResult",
+    "MarkovChain",
     "ModelError",
     "MultiserverJobs",
     "MultiserverResult",

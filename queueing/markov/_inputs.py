@@ -37,11 +37,16 @@ def read_generator(generator: object, states: Axis) -> sparse.csr_array:
 def _rounding_in_row_sums(matrix: sparse.csr_array, rates: sparse.csr_array) -> Floats:
     """How far from 0 rounding alone can take the sum of each row of a generator."""
     totals = rates.sum(axis=1)
-    relative = _SINGLE_PRECISION if _is_single(matrix.data) else _checks.SUM_TOLERANCE
+    relative = rounding_in_probabilities(matrix.data)
     # In P − I, the diagonal carries the rounding of a number near 1, however small the rest of the row is.
     came_from_single = _is_single(rates.data) and _is_single(matrix.diagonal() + 1) and not _is_transposed(matrix)
     near_one = _SINGLE_PRECISION if came_from_single else _DOUBLE_PRECISION
     return np.asarray(relative * totals + np.where(totals < 1, near_one, 0))
+
+
+def rounding_in_probabilities(entries: Floats) -> float:
+    """How far from 1 rounding alone can take a sum of some of these entries."""
+    return _SINGLE_PRECISION if _is_single(entries) else _checks.SUM_TOLERANCE
 
 
 def _is_single(values: Floats) -> bool:
@@ -75,7 +80,7 @@ def read_matrix(name: str, value: object, labels: Sequence[Hashable] = ()) -> sp
     if matrix is None:
         raise _checks.refusal(name, value, "a dense or sparse matrix of real numbers")
     matrix.sum_duplicates()
-    _refuse_entries(name, matrix, ~np.isfinite(matrix.data), "a finite number", labels)
+    refuse_entries(name, matrix, ~np.isfinite(matrix.data), "a finite number", labels)
     return matrix
 
 
@@ -96,11 +101,11 @@ def read_rates(name: str, value: object, *, square: bool, labels: Sequence[Hasha
             raise ModelError(f"{name} has shape {matrix.shape}; it must be square")
         matrix = matrix - sparse.diags_array(matrix.diagonal())
     matrix.eliminate_zeros()
-    _refuse_entries(name, matrix, matrix.data < 0, "a rate of at least 0", labels)
+    refuse_entries(name, matrix, matrix.data < 0, "a rate of at least 0", labels)
     return matrix
 
 
-def _refuse_entries(name: str, matrix: sparse.csr_array, bad: Booleans, need: str, labels: Sequence[Hashable]) -> None:
+def refuse_entries(name: str, matrix: sparse.csr_array, bad: Booleans, need: str, labels: Sequence[Hashable]) -> None:
     if bad.any():
         k = int(np.argmax(bad))
         row = _checks.entry_name(name, int(np.searchsorted(matrix.indptr, k, side="right")) - 1, labels)

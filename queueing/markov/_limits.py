@@ -49,3 +49,42 @@ SWEEP_TERMS = Limit(
     counted_as=LEVELS_WORK.counted_as,
 )
 MOMENT_ORDER = Limit(20, "moments of the level, up to `order`", remedy="use levels")
+EXACT_STATES = Limit(2000, "states in a `MarkovChain` of Fractions or symbols", remedy="use floats")
+_EXACT_WORK = "the entries that elimination changes, or the products in taking the steps"
+FRACTION_WORK = Limit(10**6, "operations on Fractions in a `MarkovChain`", remedy="use floats", counted_as=_EXACT_WORK)
+SYMBOL_WORK = Limit(2000, "operations on symbols in a `MarkovChain`", remedy="use numbers", counted_as=_EXACT_WORK)
+EXACT_DIGITS = Limit(
+    20_000,
+    "digits in an exact probability after `t` steps",
+    remedy="use floats",
+    counted_as="steps × the digits of the common denominator",
+)
+SYMBOL_STEPS = Limit(100, "steps of a `MarkovChain` with symbols", remedy="use numbers")
+EXPONENTIAL_STATES = Limit(3, "states in a continuous-time `distribution` with symbols", remedy="use numbers")
+LARGE_CHAIN_STEPS = Limit(
+    TICKS.most,
+    "steps or ticks in the `distribution` of a chain too large to square",
+    remedy="use a shorter time, or stationary_distribution()",
+    counted_as="`t`, or the highest total rate × `t`; squaring takes up to about 2,000 states",
+)
+LARGE_CHAIN_WORK = Limit(
+    TICKS_WORK.most,
+    "operations in the `distribution` of a chain too large to square",
+    remedy=LARGE_CHAIN_STEPS.remedy,
+    counted_as="steps or ticks × the moves within reach",
+)
+DISTRIBUTION_MEMORY = Limit(
+    10**8, "probabilities in a `distribution`", remedy="use fewer times", counted_as="times × states"
+)
+HITTING_MEMORY = Limit(
+    10**8,
+    "numbers to store for hitting times or probabilities",
+    remedy="use fewer states, since an iteration would lose the digits of small answers",
+    counted_as=ELIMINATION_MEMORY.counted_as,
+)
+WIDE_HITTING_WORK = Limit(
+    5 * 10**7,
+    "operations for hitting a target, in a chain that takes more jumps to do so than floats can follow",
+    remedy="use fewer states, or nearer targets",
+    counted_as="the moves that elimination reads or makes, counted as it goes",
+)

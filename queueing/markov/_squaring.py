@@ -12,6 +12,7 @@ has its digits. `scipy.linalg.expm` promises only an error that is small beside 
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -81,6 +82,21 @@ class Squares:
             term = term @ self._one_tick * (mean_ticks / ticks)
             total += term
         return _with_rows_of_sum_one(total)
+
+
+def after_steps_by_squaring(transitions: Floats, initial: Floats, steps: Sequence[int]) -> Floats:
+    """The same for a chain in steps: a row p(0) Pⁿ for each n, from P, P², P⁴, ... and the binary digits of n.
+
+    >>> after_steps_by_squaring(np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([1.0, 0.0]), [10**30 + 1]).tolist()
+    [[0.0, 1.0]]
+    """
+    rows, power = np.tile(initial, (len(steps), 1)), transitions
+    for digit in range(max(steps).bit_length()):
+        if digit > 0:
+            power = _with_rows_of_sum_one(power @ power)
+        has_digit = np.array([count >> digit & 1 for count in steps], dtype=bool)
+        rows[has_digit] = rows[has_digit] @ power
+    return rows
 
 
 def _with_rows_of_sum_one(matrix: Floats) -> Floats:

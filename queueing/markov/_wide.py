@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from queueing._types import Floats, Index
+from queueing._types import Floats, Index, Integers
 
 #: The exponent of 0. It is below any other, and a few of them still add up within an int32.
 _EXPONENT_OF_ZERO = np.int32(-(2**29))
@@ -47,6 +47,17 @@ class Wide:
     def sum(self) -> "Wide":
         largest = self.exponents.max()
         return Wide.of(self._in_units_of(largest).sum(), largest)
+
+    def sums_by(self, groups: Integers, count: int) -> "Wide":
+        """For each of the groups 0, ..., count − 1, the sum of the numbers that belong to it."""
+        largest = np.full(count, _EXPONENT_OF_ZERO)
+        np.maximum.at(largest, groups, self.exponents)
+        return Wide.of(np.bincount(groups, self._in_units_of(largest[groups]), count).astype(float), largest)
+
+    def floats(self) -> Floats:
+        """The nearest floats, which may be 0 or inf."""
+        with np.errstate(over="ignore"):
+            return np.asarray(np.ldexp(self.fractions, self.exponents))
 
     def shares(self) -> Floats:
         """The numbers over their sum, as floats, in which a tiny one rounds to 0."""

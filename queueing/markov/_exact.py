@@ -1,0 +1,104 @@
+"""A chain of Fractions or symbols, held as an object array. The methods are those for floats, without the guards."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from queueing._arithmetic import Arithmetic
+from queueing._checks import is_symbolic
+from queueing._limits import Limit
+from queueing._types import Array, Booleans, Number
+from queueing.markov import _limits
+from queueing.markov._elimination import eliminate
+
+
+def stationary(matrix: Array) -> Array:
+    """The stationary vector of an irreducible P or Q."""
+    numbers, rates = _working(matrix)
+    _work_limit(matrix).check(_updates(rates))
+    return numbers.to_result_array(eliminate(rates))
+
+
+def mean_rewards(matrix: Array, is_inside: Booleans, is_hit: Booleans | None) -> Array:
+    """From each state inside, the chance of leaving for a hit; or, with no `is_hit`, the mean time until leaving.
+
+    The equations are those of `_hitting`. Column 0 holds the rewards and column 1 the exits, so that removing a state
+    passes them on along with its moves.
+    """
+    numbers, rows = _working(matrix[is_inside])
+    zero, size = numbers.to_working(0), len(rows)
+    rewards = np.full(size, numbers.to_working(1)) if is_hit is None else rows[:, is_hit].sum(axis=1, initial=zero)
+    table = np.column_stack([rewards, rows[:, ~is_inside].sum(axis=1, initial=zero), rows[:, is_inside]])
+    _work_limit(matrix).check(_updates(table[:, 2:]))
+
+    for k in range(size - 1, -1, -1):
+        sources, targets = np.flatnonzero(table[:k, k + 2]), np.flatnonzero(table[k, : k + 2])
+        table[k, targets] /= table[k, targets[targets > 0]].sum()
+        table[np.ix_(sources, targets)] += np.outer(table[sources, k + 2], table[k, targets])
+    means = table[:, 0]
+    for k in range(1, size):
+        means[k] += sum(table[k, j + 2] * means[j] for j in np.flatnonzero(table[k, 2 : k + 2]))
+    return numbers.to_result_array(means)
+
+
+def after_steps(matrix: Array, initial: Array, steps: Sequence[int]) -> Array:
+    """A row p(0) Pⁿ for each number of steps n."""
+    numbers, table = _working(np.vstack([initial, matrix]))
+    vector, transitions = table[0], table[1:]
+    sources, targets = np.nonzero(transitions)
+    chances, most = transitions[sources, targets], max(steps, default=0)
+    _work_limit(matrix).check(most * len(chances))
+    if not _is_rational(matrix):
+        _limits.SYMBOL_STEPS.check(most)
+    else:
+        denominator = math.lcm(*(Fraction(str(entry)).denominator for entry in matrix[sources, targets]))
+        _limits.EXACT_DIGITS.check(most * math.log10(denominator))
+
+    rows, taken = np.empty((len(steps), len(vector)), dtype=object), 0
+    for row in sorted(range(len(steps)), key=steps.__getitem__):
+        for _ in range(steps[row] - taken):
+            flows, vector = vector[sources] * chances, np.full(len(vector), numbers.to_working(0))
+            np.add.at(vector, targets, flows)
+        rows[row], taken = numbers.to_result_array(vector), steps[row]
+    return rows
+
+
+def after_times(matrix: Array, initial: Array, times: Sequence[Number]) -> Array:
+    """A row p(0) e^(Qt) for each time t, by SymPy. A formula for the eigenvalues is short only for a few states."""
+    import sympy
+
+    _limits.EXPONENTIAL_STATES.check(len(matrix))
+    start, generator = (sympy.nsimplify(sympy.Matrix(part), rational=True) for part in ([initial], matrix))
+    generator -= sympy.diag(*(generator * sympy.ones(len(matrix), 1)))  # the rounding in a diagonal of floats
+    t = sympy.Dummy("t", positive=True)
+    formula = start * (generator * t).exp()
+    rows = [list(formula.subs(t, sympy.nsimplify(time, rational=True))) for time in times]
+    return np.array(rows, dtype=object).reshape(len(times), len(matrix))
+
+
+def _working(matrix: Array) -> tuple[Arithmetic, Array]:
+    """The kind of number, and the matrix in working numbers. Its many zeros are converted once."""
+    places = np.nonzero(matrix)
+    numbers = Arithmetic(matrix[places])
+    working = np.full(matrix.shape, numbers.to_working(0), dtype=object)
+    working[places] = numbers.to_working_array(matrix[places])
+    return numbers, working
+
+
+def _updates(rates: Array) -> int:
+    """How many entries elimination will change, found by a dry run on the places of the entries."""
+    is_move, count = rates.astype(bool), 0
+    for k in range(len(rates) - 1, 0, -1):
+        is_move[np.flatnonzero(is_move[:k, k]), :k] |= is_move[k, :k]
+        count += int(is_move[:k, k].sum() * is_move[k, :k].sum())
+    return count
+
+
+def _is_rational(matrix: Array) -> bool:
+    return all(entry.is_Rational for entry in matrix[np.nonzero(matrix)] if is_symbolic(entry))
+
+
+def _work_limit(matrix: Array) -> Limit:
+    return _limits.FRACTION_WORK if _is_rational(matrix) else _limits.SYMBOL_WORK
