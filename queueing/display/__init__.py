@@ -1,6 +1,7 @@
 """How the book looks: plot style, diagrams, tables, and printed values set beside computed ones."""
 
 from queueing.display._answers import answer, check_answer
+from queueing.display._chain import draw_chain
 from queueing.display._diagrams import draw_arrow, draw_graph, draw_ring, draw_station
 from queueing.display._replication import Replication, agrees
 from queueing.display._slider import slider
@@ -14,6 +15,7 @@ __all__ = [
     "answer",
     "check_answer",
     "draw_arrow",
+    "draw_chain",
     "draw_graph",
     "draw_ring",
     "draw_station",

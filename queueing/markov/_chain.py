@@ -214,7 +214,8 @@ class MarkovChain:
         rewards = np.ones(len(inside)) if is_hit is None else rows @ is_hit
         return _hitting.mean_rewards(rows[:, inside], rows @ ~is_inside, rewards)
 
-    def _after_steps(self, start: Array, steps: list[int]) -> Array:
+    def _after_steps(self, start: Array, times: list[Number]) -> Array:
+        steps = [int(time) for time in times]
         if self._is_exact:
             return _exact.after_steps(self._matrix, start, steps)
         if _has_symbols(start):

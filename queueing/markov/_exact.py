@@ -46,7 +46,7 @@ def mean_rewards(matrix: Array, is_inside: Booleans, is_hit: Booleans | None) ->
 def after_steps(matrix: Array, initial: Array, steps: Sequence[int]) -> Array:
     """A row p(0) Pⁿ for each number of steps n."""
     numbers, table = _working(np.vstack([initial, matrix]))
-    vector, transitions = table[0], table[1:]
+    vector, transitions = table[0] / table[0].sum(), table[1:]  # floats such as 1/3 and 2/3 miss 1 by rounding
     sources, targets = np.nonzero(transitions)
     chances, most = transitions[sources, targets], max(steps, default=0)
     _work_limit(matrix).check(most * len(chances))
@@ -81,7 +81,7 @@ def after_times(matrix: Array, initial: Array, times: Sequence[Number]) -> Array
 def _working(matrix: Array) -> tuple[Arithmetic, Array]:
     """The kind of number, and the matrix in working numbers. Its many zeros are converted once."""
     places = np.nonzero(matrix)
-    numbers = Arithmetic(matrix[places])
+    numbers = Arithmetic([matrix[0, 0], *matrix[places]])  # a zero is exact too, and there may be nothing else
     working = np.full(matrix.shape, numbers.to_working(0), dtype=object)
     working[places] = numbers.to_working_array(matrix[places])
     return numbers, working

@@ -69,12 +69,12 @@ def _by_levels(rates: sparse.csr_array, exits: Floats, rewards: Floats) -> Float
         within = rates[lower, lower].toarray() + up @ landings[-1]
 
     rewards[levels[0]] = time_before_exit(within, exits[levels[0]]) @ rewards[levels[0]]
-    for (lower, upper), landing in zip(pairwise(levels), reversed(landings), strict=True):
-        rewards[upper] += landing @ rewards[lower]
+    for lower, upper in pairwise(levels):
+        rewards[upper] += landings.pop() @ rewards[lower]
     return rewards[np.argsort(order)]
 
 
-def _cut_into_levels(rates: sparse.csr_array) -> tuple[Integers, list[slice]]:
+def _cut_into_levels(rates: sparse.csr_array) -> tuple[Integers, list["slice[int, int, None]"]]:
     """An order of the states in which the chain is block-tridiagonal, and the levels in that order."""
     level_of = _structure.levels(rates)
     ends = [0]
