@@ -12,6 +12,7 @@ from queueing import markov
 ONE = q.Exponential(1)
 LINE = q.TandemQueue(arrival_rate=1, service_rates=[1, 2])
 STATION = q.MMc(arrival_rate=1, service_rate=2)
+DAY = q.TimeVaryingMMc(arrival_rates=[1], servers=1, period=1, service_rate=1)
 BLOCKS = [[[0.5]], [[0.2]], [[0.3]]]
 CALLS = [
     (q.OverflowNetwork, {"graph": nx.path_graph(2), "load": 1}),
@@ -71,8 +72,9 @@ CALLS = [
     (q.PhaseType, {"initial": [1], "subgenerator": [[-1]]}),
     (
         q.simulate,
-        {"model": STATION, "horizon": 20, "replications": 2, "seed": 0, "executor": None, "warmup": 1, "start": 0},
+        {"model": STATION, "horizon": 20, "replications": 2, "seed": 0, "executor": None, "warmup": 1},
     ),
+    (lambda start: q.simulate(DAY, 5, start=start), {"start": 0}),
     (q.simulate_transient, {"line": LINE, "start": [1, 1], "t": 1, "paths": 5}),
     (q.sweep, {"model": STATION, "parameter": "arrival_rate", "call": None}),
     (q.search_rivals, {"nodes": 3, "loads": [1]}),

@@ -88,7 +88,8 @@ def test_every_public_argument_says_what_it_takes(name):
 
 
 def test_the_simulators_use_no_solver():
-    assert not [name for path in ROOT.glob("simulation/*.py") for name in imports(path) if ".markov" in name]
+    used = {name for path in ROOT.glob("simulation/*.py") for name in imports(path) if ".markov" in name}
+    assert used == {"queueing.markov.MarkovChain"}  # which is a model
 
 
 def test_importing_loads_no_slow_library():

@@ -12,10 +12,12 @@ import numpy as np
 from queueing import _checks
 from queueing._parallel import in_order
 from queueing._types import ListOf
+from queueing.markov import MarkovChain
 from queueing.multiserver import MultiserverJobs
 from queueing.networks import LossNetwork, Network
 from queueing.overflow import OverflowNetwork
 from queueing.simulation import (
+    _chain,
     _day,
     _loss,
     _multiserver,
@@ -35,7 +37,7 @@ from queueing.token_ring import TokenRing
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 #: The models that have a steady state to simulate.
 SteadyStateModel: TypeAlias = (
-    OverflowNetwork | MMc | MG1 | GGc | PriorityMG1 | Network | MultiserverJobs | TokenRing | LossNetwork
+    OverflowNetwork | MMc | MG1 | GGc | PriorityMG1 | Network | MultiserverJobs | TokenRing | LossNetwork | MarkovChain
 )
 #: Those among them in which a queue may grow for ever. The others turn away whoever finds no server.
 _MayBeUnstable: TypeAlias = MMc | MG1 | GGc | PriorityMG1 | Network | MultiserverJobs | TokenRing
@@ -49,7 +51,7 @@ def simulate(
     executor: Executor | None = None,
     *,
     warmup: float | None = None,
-    start: int = 0,
+    start: Hashable = None,
 ) -> SimulationResult:
     """Estimate a model's steady state by simulation, with 95% confidence intervals.
 
@@ -59,7 +61,7 @@ def simulate(
     Parameters
     ----------
     model
-        Any model that has `solve()`. The solver's size limits do not apply.
+        Any model that has `solve()`, or a `MarkovChain`. The solver's size limits do not apply.
     horizon
         The model time that each replication observes, after its warm-up.
     replications
@@ -73,7 +75,8 @@ def simulate(
         The model time to discard at the start of each replication. By default a tenth of the horizon.
     start
         For a `TimeVaryingMMc`, the number present when the day begins. That model has no steady state and no warm-up:
-        each replication follows as many separate days as fill the horizon.
+        each replication follows as many separate days as fill the horizon. For a `MarkovChain`, the state in which each
+        path begins, by default its first.
 
     Examples
     --------
@@ -82,16 +85,14 @@ def simulate(
     True
     """
     horizon = _checks.positive("horizon", horizon)
-    start = _checks.count("start", start)
     if isinstance(model, TimeVaryingMMc):
         if warmup is not None and _checks.real("warmup", warmup) > 0:
             raise _checks.refusal("warmup", warmup, "left out for a TimeVaryingMMc, whose days begin from start")
-        runs = _run_replications(partial(_day.replicate, model, start, horizon), replications, seed, executor)
+        present = 0 if start is None else _checks.count("start", start)
+        runs = _run_replications(partial(_day.replicate, model, present, horizon), replications, seed, executor)
         return SimulationResult(model, runs)
 
-    simulator = _simulator_of(model)
-    if start > 0:
-        raise _checks.refusal("start", start, "left out for a steady state, which does not depend on it")
+    simulator = _simulator_of(model, start)
     warmup = horizon / 10 if warmup is None else _checks.real("warmup", warmup)
     if warmup + horizon == warmup:
         raise _checks.refusal("horizon", horizon, f"more than a rounding error of the warmup, {warmup}")
@@ -158,7 +159,11 @@ class _Simulator(NamedTuple):
     result_class: type[SimulationResult]
 
 
-def _simulator_of(model: object) -> _Simulator:
+def _simulator_of(model: object, start: object) -> _Simulator:
+    if isinstance(model, MarkovChain):
+        return _Simulator(partial(_chain.replicate, model, _chain.first_state(model, start)), _chain.ChainSimulation)
+    if start is not None:
+        raise _checks.refusal("start", start, "left out, except for a TimeVaryingMMc or a MarkovChain")
     if isinstance(model, MG1) and model.discipline != "fcfs" and model.arrival_rate > 0:
         return _Simulator(partial(_scheduler.replicate_mg1, model), _station.StationSimulation)
     if isinstance(model, PriorityMG1):
