@@ -115,10 +115,21 @@ class Diagram:
             is_near = np.abs(curve[:, None] - drawn).min(axis=1, initial=np.inf) < _ROOM
             # Arrowheads that meet are hard to tell apart, but in a row it is clear where they point.
             cost += is_near.sum() / 2 + (0 if self._is_row else 2 * _ROOM * is_near[-1])
+            if self._is_row and move[0] != move[1]:
+                cost += _CLASH * self._dips_under_a_shorter(curve)
             if move[0] == move[1]:  # a loop's label has nowhere else to go
                 cost += self._label_cost(move, _beside(curve, 0.5, 1, label_size), _ROOM)
             if cost < least:
                 least, self.curves[move] = cost, curve
+
+    def _dips_under_a_shorter(self, curve: Points) -> bool:
+        """In a row, an arc should clear those that lie between its ends and on its side, and their labels."""
+        level = self.states[0].centre.imag
+        height = curve[len(curve) // 2].imag - level
+        left, right = curve.real.min() - _LOOP_RADIUS, curve.real.max() + _LOOP_RADIUS
+        between = [other for other in self.curves.values() if left < other.real.min() and other.real.max() < right]
+        heights = [other[len(other) // 2].imag - level for other in between]
+        return any(other * height > 0 and abs(height) < abs(other) + 4 * _ROOM for other in heights)
 
     def _states_in_the_way(self, move: Move, curve: Points) -> int:
         return sum(state.distances(curve).min() < _ROOM for k, state in enumerate(self.states) if k not in move)

@@ -25,6 +25,8 @@ _MOST_IN_SQUARES = 2 * 10**8
 _DENSE_SPEED = 20
 #: ... and Python's overhead on a step as long as this many entries.
 _OVERHEAD = 5000
+#: In moves. A shorter distance is seldom out of reach, and a chain of that length is cheap anyway.
+_FIRST_RADIUS = 500
 
 
 def after_steps(transitions: sparse.csr_array, initial: Floats, steps: Sequence[int]) -> Floats:
@@ -47,7 +49,24 @@ def after_steps(transitions: sparse.csr_array, initial: Floats, steps: Sequence[
 
 
 def after_times(rates: sparse.csr_array, initial: Floats, times: Floats) -> Floats:
-    """A row p(0) e^(Qt) for each time t. `rates` is Q without its diagonal."""
+    """A row p(0) e^(Qt) for each time t. `rates` is Q without its diagonal.
+
+    The fastest state sets the number of ticks, and it may lie far beyond any that the chain will visit. So we first
+    stop the chain at some distance from its start. If it has no chance of getting that far, nothing has changed.
+    """
+    distance, leaving = _structure.distances(rates, np.flatnonzero(initial)), rates.sum(axis=1)
+    radius = _FIRST_RADIUS
+    while 2 * leaving[distance < radius].max() < leaving[np.isfinite(distance)].max():
+        stopped = sparse.csr_array(sparse.diags_array((distance < radius).astype(float)) @ rates)
+        stopped.eliminate_zeros()
+        rows = _after_times(stopped, initial, times)
+        if np.all(rows[:, distance == radius].sum(axis=1) <= _TAIL):
+            return rows
+        radius *= 2
+    return _after_times(rates, initial, times)
+
+
+def _after_times(rates: sparse.csr_array, initial: Floats, times: Floats) -> Floats:
     reached = _within_reach(rates, initial, math.inf)
     rates, start = rates[reached][:, reached], initial[reached]
     leaving = rates.sum(axis=1)

@@ -8,8 +8,7 @@ import numpy as np
 
 from queueing._arithmetic import Arithmetic
 from queueing._checks import is_symbolic
-from queueing._limits import Limit
-from queueing._types import Array, Booleans, Number
+from queueing._types import Array, Booleans, Expression, Number
 from queueing.markov import _limits
 from queueing.markov._elimination import eliminate
 
@@ -17,7 +16,7 @@ from queueing.markov._elimination import eliminate
 def stationary(matrix: Array) -> Array:
     """The stationary vector of an irreducible P or Q."""
     numbers, rates = _working(matrix)
-    _work_limit(matrix).check(_updates(rates))
+    _require_work(matrix, _updates(rates))
     return numbers.to_result_array(eliminate(rates))
 
 
@@ -31,7 +30,7 @@ def mean_rewards(matrix: Array, is_inside: Booleans, is_hit: Booleans | None) ->
     zero, size = numbers.to_working(0), len(rows)
     rewards = np.full(size, numbers.to_working(1)) if is_hit is None else rows[:, is_hit].sum(axis=1, initial=zero)
     table = np.column_stack([rewards, rows[:, ~is_inside].sum(axis=1, initial=zero), rows[:, is_inside]])
-    _work_limit(matrix).check(_updates(table[:, 2:]))
+    _require_work(matrix, _updates(table[:, 2:]))
 
     for k in range(size - 1, -1, -1):
         sources, targets = np.flatnonzero(table[:k, k + 2]), np.flatnonzero(table[k, : k + 2])
@@ -49,7 +48,7 @@ def after_steps(matrix: Array, initial: Array, steps: Sequence[int]) -> Array:
     vector, transitions = table[0] / table[0].sum(), table[1:]  # floats such as 1/3 and 2/3 miss 1 by rounding
     sources, targets = np.nonzero(transitions)
     chances, most = transitions[sources, targets], max(steps, default=0)
-    _work_limit(matrix).check(most * len(chances))
+    _require_work(matrix, most * len(chances))
     if not _is_rational(matrix):
         _limits.SYMBOL_STEPS.check(most)
     else:
@@ -66,16 +65,41 @@ def after_steps(matrix: Array, initial: Array, steps: Sequence[int]) -> Array:
 
 
 def after_times(matrix: Array, initial: Array, times: Sequence[Number]) -> Array:
-    """A row p(0) e^(Qt) for each time t, by SymPy. A formula for the eigenvalues is short only for a few states."""
+    """A row p(0) e^(Qt) for each time t. A formula for the eigenvalues x₀, x₁, ... is short only for a few states.
+
+    e^(Qt) is the polynomial in Q that agrees with f(x) = e^(xt) at the eigenvalues. In Newton's form it is
+
+        f[x₀] I + f[x₀, x₁] (Q − x₀ I) + f[x₀, x₁, x₂] (Q − x₀ I)(Q − x₁ I).
+
+    SymPy's own exponential looks for eigenvectors, and may not finish for three states.
+    """
     import sympy
 
-    _limits.EXPONENTIAL_STATES.check(len(matrix))
-    start, generator = (sympy.nsimplify(sympy.Matrix(part), rational=True) for part in ([initial], matrix))
-    generator -= sympy.diag(*(generator * sympy.ones(len(matrix), 1)))  # the rounding in a diagonal of floats
-    t = sympy.Dummy("t", positive=True)
-    formula = start * (generator * t).exp()
+    size = len(matrix)
+    _limits.EXPONENTIAL_STATES.check(size)
+    vector, generator = (sympy.nsimplify(sympy.Matrix(part), rational=True) for part in ([initial], matrix))
+    generator -= sympy.diag(*(generator * sympy.ones(size, 1)))  # the rounding in a diagonal of floats
+    x, t = sympy.Dummy("x"), sympy.Dummy("t")
+    roots = sympy.roots(sympy.cancel((x * sympy.eye(size) - generator).det(method="berkowitz") / x), x)
+    roots[sympy.S.Zero] = roots.get(0, 0) + 1  # every generator has this one
+    eigenvalues = [root for root in reversed(roots) for _ in range(roots[root])]
+
+    formula = sympy.zeros(1, size)
+    for k, eigenvalue in enumerate(eigenvalues):
+        formula += _divided_difference(eigenvalues[: k + 1], t) * vector
+        vector = (vector * generator - eigenvalue * vector).expand()
     rows = [list(formula.subs(t, sympy.nsimplify(time, rational=True))) for time in times]
-    return np.array(rows, dtype=object).reshape(len(times), len(matrix))
+    return np.array(rows, dtype=object).reshape(len(times), size)
+
+
+def _divided_difference(points: list[Expression], t: Expression) -> Expression:
+    """f[x₀, ..., x_k] for f(x) = e^(xt). Equal points must stand together; at those it is a derivative."""
+    import sympy
+
+    if points[0] == points[-1]:
+        order = len(points) - 1
+        return t**order * sympy.exp(points[0] * t) / math.factorial(order)
+    return (_divided_difference(points[1:], t) - _divided_difference(points[:-1], t)) / (points[-1] - points[0])
 
 
 def _working(matrix: Array) -> tuple[Arithmetic, Array]:
@@ -100,5 +124,12 @@ def _is_rational(matrix: Array) -> bool:
     return all(entry.is_Rational for entry in matrix[np.nonzero(matrix)] if is_symbolic(entry))
 
 
-def _work_limit(matrix: Array) -> Limit:
-    return _limits.FRACTION_WORK if _is_rational(matrix) else _limits.SYMBOL_WORK
+def _count_symbols(matrix: Array) -> int:
+    return len({symbol for entry in matrix[np.nonzero(matrix)] if is_symbolic(entry) for symbol in entry.free_symbols})
+
+
+def _require_work(matrix: Array, operations: int) -> None:
+    if _is_rational(matrix):
+        _limits.FRACTION_WORK.check(operations)
+    else:
+        _limits.SYMBOL_WORK.check(operations * max(_count_symbols(matrix), 1) ** 2)

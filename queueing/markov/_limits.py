@@ -52,14 +52,19 @@ MOMENT_ORDER = Limit(20, "moments of the level, up to `order`", remedy="use leve
 EXACT_STATES = Limit(2000, "states in a `MarkovChain` of Fractions or symbols", remedy="use floats")
 _EXACT_WORK = "the entries that elimination changes, or the products in taking the steps"
 FRACTION_WORK = Limit(10**6, "operations on Fractions in a `MarkovChain`", remedy="use floats", counted_as=_EXACT_WORK)
-SYMBOL_WORK = Limit(2000, "operations on symbols in a `MarkovChain`", remedy="use numbers", counted_as=_EXACT_WORK)
+SYMBOL_WORK = Limit(
+    10_000,
+    "operations on symbols in a `MarkovChain`",
+    remedy="use numbers for some of the symbols",
+    counted_as=f"symbols² × {_EXACT_WORK}",
+)
 EXACT_DIGITS = Limit(
     20_000,
     "digits in an exact probability after `t` steps",
     remedy="use floats",
     counted_as="steps × the digits of the common denominator",
 )
-SYMBOL_STEPS = Limit(100, "steps of a `MarkovChain` with symbols", remedy="use numbers")
+SYMBOL_STEPS = Limit(50, "steps of a `MarkovChain` with symbols", remedy="use numbers")
 EXPONENTIAL_STATES = Limit(3, "states in a continuous-time `distribution` with symbols", remedy="use numbers")
 LARGE_CHAIN_STEPS = Limit(
     TICKS.most,

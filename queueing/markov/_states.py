@@ -97,6 +97,11 @@ class States:
     def _index(self) -> "pandas.Index":
         import pandas
 
+        lengths = {len(label) if isinstance(label, tuple) else 0 for label in self.labels}
+        if len(lengths) == 1 and min(lengths) > 1:  # with levels, .loc[2, 1] and .unstack() work
+            index = pandas.MultiIndex.from_tuples(self.labels)
+            if tuple(index) == self.labels:
+                return index
         # pandas would turn a mixture such as 1 and 2.5, or "a" and None, into one type.
         is_mixed = len(set(map(type, self.labels))) > 1
         return pandas.Index(list(self.labels), dtype=object if is_mixed else None, name="state", tupleize_cols=False)

@@ -12,7 +12,7 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import sparse, stats
+from scipy import linalg, sparse, stats
 
 from queueing import MarkovChain, ModelError, TooLargeError
 
@@ -280,3 +280,41 @@ def test_a_bad_question(call, message):
 
 def test_an_absorbing_state_gets_an_exact_share():
     assert list(map(type, MarkovChain(generator={0: {1: HALF}}).stationary_distribution())) == [Fraction] * 2
+
+
+def test_pairs_can_be_looked_up_and_given_back():
+    chain = MarkovChain(generator={(1, "on"): {(0, "off"): 1}, (0, "off"): {(1, "on"): 3}})
+    shares = chain.stationary_distribution()
+    assert shares[1, "on"] == shares.loc[1, "on"] == 0.75
+    assert chain.distribution(shares.sort_index(), [1, 2])[1, "on"].to_numpy() == near([0.75, 0.75])
+    assert chain.hitting_times((0, "off")).tolist() == chain.hitting_times(((0, "off"),)).tolist() == [1, 0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("births", [5, 800])
+def test_fast_states_that_are_out_of_reach_cost_nothing(births):
+    found = chain_of(line(np.full(10**6, births), np.arange(1, 10**6 + 1))).distribution(0, 5).to_numpy()
+    assert found[:3000] == near(stats.poisson.pmf(range(3000), -births * math.expm1(-5)), 1e-9)
+
+
+def test_too_many_symbols_are_refused():
+    chain = MarkovChain(generator={i: {j: sympy.Symbol(f"q{i}{j}") for j in range(5) if j != i} for i in range(5)})
+    with pytest.raises(TooLargeError, match="symbols"):
+        chain.stationary_distribution()
+
+
+@pytest.mark.parametrize(
+    "rates",
+    [
+        {0: {1: a, 2: b}, 1: {0: 1, 2: a}, 2: {0: b, 1: 2}},
+        {0: {1: a}, 1: {2: a}, 2: {0: a}},
+        {0: {1: a}, 1: {2: a}},
+        {0: {1: 1 / a}, 1: {2: sympy.sqrt(2) * b}},
+        {0: {1: a, 2: b}},
+        {0: {}},
+    ],
+)
+def test_formulas_in_continuous_time(rates):
+    chain, values = MarkovChain(generator=rates), {a: 2, b: 3, t: 0.3}
+    expected = linalg.expm(0.3 * np.array(sympy.Matrix(chain.generator).subs(values), dtype=float))[0]
+    assert [complex(formula.subs(values)) for formula in chain.distribution(0, t)] == pytest.approx(expected)
