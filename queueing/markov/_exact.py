@@ -88,6 +88,8 @@ def after_times(matrix: Array, initial: Array, times: Sequence[Number]) -> Array
     for k, eigenvalue in enumerate(eigenvalues):
         formula += _divided_difference(eigenvalues[: k + 1], t) * vector
         vector = (vector * generator - eigenvalue * vector).expand()
+    if size == 2:  # with more states, simplifying is slow and gains little
+        formula = formula.applyfunc(sympy.simplify)
     rows = [list(formula.subs(t, sympy.nsimplify(time, rational=True))) for time in times]
     return np.array(rows, dtype=object).reshape(len(times), size)
 
