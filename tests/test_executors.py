@@ -60,6 +60,7 @@ def dask_executor():
         yield client.get_executor()
 
 
+@pytest.mark.slow
 def test_on_dask_a_sweep_that_raised_does_not_cancel_the_next(dask_executor):
     station, rates = MMc(arrival_rate=1, service_rate=50), range(1, 30)
     for _ in range(5):

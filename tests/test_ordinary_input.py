@@ -54,6 +54,7 @@ def test_a_single_link_or_route():
     )
 
 
+@pytest.mark.slow
 def test_classes_with_different_means_are_simulated_but_not_solved():
     model = Network(service_times=[[Deterministic(1)], [Exponential(3)]], visits=[[1], [1]], arrival_rates=[0.2, 0.1])
     assert covers(simulate(model, horizon=40_000).mean_response_time, [[3], [5]])
@@ -102,6 +103,7 @@ def test_utilization_divides_by_the_highest_speed_with_symbols_too():
     assert utilization(x).subs(x, Fraction(1, 2)) == utilization(Fraction(1, 2))
 
 
+@pytest.mark.slow
 def test_arrival_speeds_near_saturation():
     model = Network(service_rates=[1], visits=[1], arrival_rates=0.999, arrival_speeds=[2, 1])
     assert model.solve().mean_customers == close([2 * 0.999 / (0.001 * 1.999)], 1e-11)

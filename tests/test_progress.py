@@ -29,6 +29,7 @@ def slow(monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seconds", "shown"), [(0, False), (2, True)])
 def test_no_thread_is_left_and_the_start_method_stays_free(seconds, shown):
     variables = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}

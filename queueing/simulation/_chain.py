@@ -46,7 +46,7 @@ def replicate(chain: MarkovChain, state: int, warmup: float, horizon: float, ran
         time_in[state] += max(min(leaves, end) - max(now, warmup), 0)
         now = leaves
         state = targets[bisect(sums, next(uniform) * sums[-1], hi=len(sums) - 1)]
-    return {"_states": Ratio(dict(time_in), horizon)}
+    return {"_states": Ratio(time_in, horizon)}
 
 
 def _moves(chain: MarkovChain) -> sparse.csr_array:

@@ -92,6 +92,7 @@ def test_shifted_discrete_laws_keep_their_atoms():
         ring(1.2, stats.bernoulli(0.5, loc=0.4)).solve()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", [stats.poisson(2, loc=0.5), stats.poisson(2, 0.5), stats.poisson(mu=2, loc=0.5)])
 def test_a_simulation_keeps_the_shift(law):
     station = simulate(MG1(arrival_rate=0.2, service=law), horizon=30_000)
@@ -166,6 +167,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_laws(name):
     assert_moments(*AWKWARD[name])
@@ -206,6 +208,7 @@ def test_a_law_with_only_a_density_is_sampled_by_inversion():
     assert draws == close(1e-5 - 2e-4 * np.log1p(-np.random.default_rng(0).uniform(size=500)), 1e-9)
 
 
+@pytest.mark.slow
 @newer
 @pytest.mark.parametrize(
     ("make", "mean", "second"),

@@ -31,6 +31,7 @@ def assert_right(found, expected, tolerance=1e-11):
     assert found == pytest.approx(expected, rel=tolerance, abs=1e-280)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [2400, 5000])
 def test_curie_weiss_is_symmetric_in_any_order_of_states(size):
     k = np.arange(size)
@@ -40,6 +41,7 @@ def test_curie_weiss_is_symmetric_in_any_order_of_states(size):
         assert chances @ states / size == close(0.5, 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rising", [330, 400])
 def test_a_valley_below_the_smallest_float(rising):
     births, deaths = [1] * 330 + [10] * rising, [10] * 330 + [1] * rising

@@ -197,6 +197,7 @@ def test_a_class_of_probability_zero_is_the_limit_of_a_rare_one():
     assert never.state_count < rare.state_count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [{}, {"source_servers": 2}, OPEN | {"source_rate": 0.4}, {"needs": [2, 1, 5], "probabilities": [0.5, 0.5, 0]}],

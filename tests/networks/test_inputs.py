@@ -167,6 +167,7 @@ def jamming(speeds, customers, demand, **more):
     return Network(**stations, customers=[customers, 0], arrival_rates=[0, 1], **more).solve().mean_customers[:, 0]
 
 
+@pytest.mark.slow
 def test_arrival_speeds_of_one_never_hide_a_jam():
     small, large = ([100] * 40 + [1], 200, 0.8), ([10] * 100 + [1], 700, 0.6)
     assert jamming(*small) == pytest.approx([199.5, 802], rel=1e-6)

@@ -100,6 +100,7 @@ def two_station_chain(rates, speeds, customers):
         return np.array([float(weight / total) for weight in weights])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rates", [(1e-6, 1e6), (1e6, 1e-6), (1, 2), (1e6, 1.7e6), (1, 300)])
 @pytest.mark.parametrize("servers", [(700, 350), (math.inf, 300), (1, math.inf), (2999, 1)])
 def test_hundreds_of_servers_and_thousands_of_customers(rates, servers):

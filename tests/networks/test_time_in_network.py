@@ -108,6 +108,7 @@ def test_a_network_that_remembers_the_class_of_entry_agrees(seed, arrival_speeds
     assert result.mean_time_in_network == pytest.approx(customers.sum() / leaving.sum(), rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

@@ -29,6 +29,7 @@ def graphs_with_few_edges(n):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nodes", [3, 5, 6])
 def test_against_every_graph_of_the_atlas(nodes):
     graphs = [

@@ -34,6 +34,7 @@ MODELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_every_measure_agrees_with_the_solver(model):
     exact, simulated = model.solve(), simulate(model, horizon=1500)
@@ -55,6 +56,7 @@ def test_an_overloaded_model_is_not_simulated():
         simulate(Network(service_rates=[1], visits=[1], arrival_rates=2))
 
 
+@pytest.mark.slow
 def test_a_network_without_product_form_agrees_with_ciw():
     routing = [[0.0, 0.8], [0.3, 0.0]]
     ours = simulate(

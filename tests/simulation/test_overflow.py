@@ -28,12 +28,14 @@ def test_intervals_cover_about_95_times_in_100():
     assert 273 <= sum(loss.low <= 32 / 95 <= loss.high for loss in losses) <= 295
 
 
+@pytest.mark.slow
 def test_warmup_removes_the_empty_start():
     cold, warm = (simulate(RING, horizon=0.5, replications=2000, warmup=w).utilization for w in (0, 8))
     assert cold.high < 0.3
     assert covers(warm, 63 / 95)
 
 
+@pytest.mark.slow
 def test_the_seed_alone_decides_the_result():
     serial = simulate(RING, horizon=100, seed=3)
     with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as pool:

@@ -139,6 +139,7 @@ def test_arrivals_with_an_infinite_variance():
     assert GGc(arrivals=gaps, service=Exponential(1)).solve().waiting_probability == close(sigma, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [

@@ -105,6 +105,7 @@ def test_discrete_sizes_are_priority_classes():
             assert chances @ result.response_time_by_size(sizes) == close(result.mean_response_time, 1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("discipline", ["fcfs", "ps", "lcfs-pr", *BY_SIZE])
 @pytest.mark.parametrize("service", [stats.lognorm(0.7), Empirical([0.5, 0.5, 1, 3])])
 def test_each_discipline_against_simulation(discipline, service):
@@ -145,6 +146,7 @@ def test_priorities_match_the_chain(preemptive):
     assert model.solve().mean_customers == close(expected, 1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preemptive", [False, True])
 def test_priorities_against_simulation(preemptive):
     service = [Deterministic(1), Erlang(2, 0.5), stats.uniform(0, 2)]

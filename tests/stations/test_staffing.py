@@ -79,6 +79,7 @@ def by_trial(arrival_rate, abandonment_rate, targets):
             return servers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("abandonment_rate", [0, 0.1, 5])
 @pytest.mark.parametrize(
     "targets",

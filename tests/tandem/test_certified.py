@@ -81,6 +81,7 @@ def test_when_nothing_can_happen_the_answer_is_exact():
         assert (result.probability, result.log_probability, result.tail_bound, result.rounding_bound) == (1, 0, 0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("bits", [2, 53])
 def test_one_change_of_precision_at_any_moment_is_survived(bits, method):

@@ -51,6 +51,7 @@ def test_independent_reference_values():
     assert there_and_back(equal_rates(5), 500, method="bessel").probability == close(8.21642867330935e-46, 1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("nodes", "t"), [(1, 1000), (12, 1e-9), (30, 40), (50, 1000)])
 def test_large_lines_against_the_hook_length_formula(nodes, t):
     with mpmath.workdps(40):
