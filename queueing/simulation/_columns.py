@@ -103,6 +103,8 @@ def _entries(name: str, value: object) -> Array | pandas.Series | pandas.Index:
     if getattr(value, "ndim", 1) > 1:
         raise ModelError(f"{name} is a table; it must be one column, with an entry for each customer")
     if isinstance(value, np.ndarray) and value.ndim == 1:
+        if value.dtype.names:
+            raise ModelError(f"{name} has the fields {value.dtype.names}; it must be one of them")
         return np.asarray(value)
     if isinstance(value, pandas.Series | pandas.Index | pandas.api.extensions.ExtensionArray):
         return np.asarray(value) if isinstance(value, pandas.MultiIndex) else value

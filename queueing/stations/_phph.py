@@ -19,14 +19,15 @@ from queueing._types import Floats, Integers
 from queueing.distributions._phase_type import Phases
 from queueing.errors import ConvergenceError
 from queueing.markov._blocks import Blocks
+from queueing.markov._elimination import time_before_exit
 from queueing.markov._repeating import solve_repeating
 from queueing.markov._wells import SAFE
 from queueing.stations._limits import check_phase_type_chain
 from queueing.stations._phases import PhaseDelays, phase_count, phases_of
 from queueing.stations._renewal import Renewal, Wait
 
-#: The wait's distribution must reproduce the chain's chance of a wait to this, relative.
-_AGREEMENT = 1e-8
+#: The wait's distribution must reproduce the chain's mean wait to this, relative.
+_AGREEMENT = 1e-9
 
 
 class _Servers(NamedTuple):
@@ -53,6 +54,7 @@ def solve_phph(queue: Renewal) -> Wait:
     none_waiting, one_waiting = solution.levels[-2:]
     probability = float(found_by_arrivals(none_waiting + one_waiting + solution.tail).sum())
     mean_queue_length = float((one_waiting + solution.tail + solution.tail_moment).sum())
+    mean = mean_queue_length * queue.arrivals.mean  # Little's law
     wait = partial(
         _phase_type_wait,
         first_in_line=found_by_arrivals(none_waiting),
@@ -60,8 +62,9 @@ def solve_phph(queue: Renewal) -> Wait:
         moves=servers.moves[full, full],
         handovers=handovers,
         probability=probability,
+        mean=mean,
     )
-    return Wait(probability, mean_queue_length * queue.arrivals.mean, PhaseDelays(wait, queue.service))  # Little's law
+    return Wait(probability, mean, PhaseDelays(wait, queue.service))
 
 
 def _servers(service: Phases, count: int) -> _Servers:
@@ -147,7 +150,12 @@ def _ahead_at_arrivals(ahead: Floats, arrivals: Phases) -> Floats:
 
 
 def _phase_type_wait(
-    first_in_line: Floats, ahead: Floats, moves: sparse.csr_array, handovers: sparse.csr_array, probability: float
+    first_in_line: Floats,
+    ahead: Floats,
+    moves: sparse.csr_array,
+    handovers: sparse.csr_array,
+    probability: float,
+    mean: float,
 ) -> tuple[Floats, Floats, Floats]:
     """The wait as a phase-type time, with a phase for each mix.
 
@@ -170,15 +178,21 @@ def _phase_type_wait(
     distribution is matrix-exponential with an application to the GI/PH/1 queue" (1989).
     """
     h = np.linalg.solve(np.eye(len(ahead)) - ahead, np.ones(len(ahead)))
-    found = first_in_line @ h
-    if not (h.min() > 0 and abs(found - probability) <= _AGREEMENT * probability + SAFE):
+    # In heavy traffic I − R̂ is nearly singular, and its rounding acts mostly as a common factor on h. That would show
+    # in the tail's rate of decay. The chain's chance of a wait does not suffer from it, and tells us the factor.
+    is_visible = min(probability, mean) > SAFE
+    if is_visible:
+        h *= probability / (first_in_line @ h)
+    initial = first_in_line * h
+    rates = (moves.toarray() + ahead @ handovers) * h / h[:, None]
+    exits = handovers.sum(axis=1) / h
+
+    # The chain's mean wait has played no part, so it checks the result.
+    if h.min() <= 0 or (
+        is_visible and not abs(initial @ time_before_exit(rates, exits).sum(axis=1) / mean - 1) <= _AGREEMENT
+    ):
         raise ConvergenceError(
             "rounding has spoilt the distribution of the wait: the load is too close to 1, or the rates of the phases "
             "are too far apart; use the means, or simulate()"
         )
-    # In heavy traffic I − R̂ is nearly singular, and its rounding acts mostly as a common factor on h. That would show
-    # in the tail's rate of decay. The chain's chance of a wait does not suffer from it, and tells us the factor.
-    if probability > SAFE:
-        h *= probability / found
-    rates = moves.toarray() + ahead @ handovers
-    return first_in_line * h, rates * h / h[:, None], handovers.sum(axis=1) / h
+    return initial, rates, exits

@@ -208,3 +208,10 @@ def test_a_faint_slow_phase_keeps_its_tail():
     service = PhaseType([1, 1e-20], np.diag([-1, -0.01]))
     expected = MG1(arrival_rate=0.5, service=service).solve().waiting_time.sf(200)
     assert GGc(arrivals=Exponential(2), service=service).solve().waiting_time.sf(200) == close(expected, 1e-12)
+
+
+def test_a_bursty_queue_near_saturation_has_a_distribution():
+    gaps = PhaseType.from_moments(mean=1 / 2.99997, variance=1000 / 9)
+    chain = GGc(arrivals=gaps, service=Exponential(1), servers=3).solve()
+    decay_rate = chain.waiting_probability / chain.mean_waiting_time  # a wait that is not 0 is exponential
+    assert chain.waiting_time.sf(5 / decay_rate) == close(chain.waiting_probability * math.exp(-5), 1e-9)
