@@ -9,11 +9,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+import queueing
 from benchmarks.measure import measure
 from queueing import (
     Erlang,
     Exponential,
-    GGc,
     LossNetwork,
     MMc,
     MultiserverJobs,
@@ -37,6 +37,12 @@ def jobs(customers: float, servers: int, classes: int) -> Any:
 def ring(stations: int, last: float = math.inf) -> Any:
     times = {name: [Exponential(0.1)] * stations for name in ("service", "switch", "walk")}
     return TokenRing(arrival_rates=[0.5 / stations] * stations, buffers=[1] * (stations - 1) + [last], **times).solve()
+
+
+def phase_type(servers: int) -> Any:
+    """`GGc` is looked up only here, since benchmarks/release.py imports this file with packages that lack it."""
+    service = PhaseType.from_moments(mean=1, variance=4)
+    return queueing.GGc(arrivals=Erlang(2, 1.05 / servers), service=service, servers=servers).solve()
 
 
 def line(nodes: int) -> TandemQueue:
@@ -63,9 +69,7 @@ CASES: dict[str, tuple[Callable[[int], Any], int, int]] = {
         5001,
     ),
     "A G/G/c queue with two phases in each time, and {:,} servers": (
-        lambda n: GGc(
-            arrivals=Erlang(2, 1.05 / n), service=PhaseType.from_moments(mean=1, variance=4), servers=n
-        ).solve(),
+        phase_type,
         481,
         482,
     ),

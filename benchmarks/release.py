@@ -80,7 +80,10 @@ def report_one(name: str) -> None:
 def compare(earlier_root: Path, name: str) -> list[str]:
     earlier, present = [], []
     for _ in range(_ROUNDS):
-        earlier.append(measure_in(earlier_root, name))
+        try:
+            earlier.append(measure_in(earlier_root, name))
+        except subprocess.CalledProcessError:  # its error has been printed; usually the model is newer than the commit
+            return [name, "does not run", "", "", "", ""]
         present.append(measure_in(ROOT, name))
         if earlier[-1].seconds > _SLOW_SECONDS:
             break
