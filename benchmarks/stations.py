@@ -104,6 +104,6 @@ def report() -> Iterator[object]:
     yield (
         "Each pair gives the same answers. The intervals are a bank's five-minute call counts, `bank_calls` of the R "
         f"package fpp3, staffed for calls of {CALL} minutes and {LEVEL:.0%} answered within 20 seconds. The day is the "
-        f"first of them, with that staff; its baseline is told to keep {ROOM} states. E₂/H₂/c has the load {LOAD}, and "
+        f"bank's first, with that staff; its baseline is told to keep {ROOM} states. E₂/H₂/c has the load {LOAD}, and "
         f"with 300 servers it takes {large.time} and {large.memory}."
     )
