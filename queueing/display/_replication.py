@@ -22,6 +22,7 @@ _HALF_A_UNIT = Decimal("0.5000001")
 # A list that passes both of these is shown by its ends, to keep the table narrow.
 _CHARACTERS_SHOWN = 40
 _VALUES_SHOWN = 3
+_UNCONFIRMED = "not confirmed with these numbers"
 
 
 def agrees(printed: str, computed: Computed) -> bool:
@@ -67,20 +68,30 @@ class Replication:
 
     `same` and `differs` compare the two values themselves. The other methods are told the outcome of a check, and
     show whatever they are given as `table` would. `chosen` says what we had to choose because the source does not.
+
+    A row whose verdict is not borne out raises AssertionError. With `strict=False` the table says so instead, and
+    `unconfirmed` lists the row. That lets a reader run a chapter with numbers other than its source's.
+
+    >>> record = Replication(strict=False)
+    >>> record.same("Example 1", "0.25", 1 / 3)
+    >>> record.unconfirmed
+    ['Example 1']
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, strict: bool = True) -> None:
+        self._strict = strict
         self._rows: dict[str, _Row] = {}  # by item, so that a cell that is run twice adds its row once
 
     def same(self, item: str, printed: Printed, computed: Computed, *, chosen: str = "") -> None:
-        """Record a value that reproduces. Raises AssertionError if it does not."""
+        """Record a value that reproduces."""
         theirs, ours = _as_shown(printed, computed)
         self.claim(item, theirs, ours, holds=_equal(printed, computed), chosen=chosen)
 
     def differs(self, item: str, printed: Printed, computed: Computed, *, why: str, chosen: str = "") -> None:
-        """Record a value that does not reproduce. Raises AssertionError if it does after all."""
+        """Record a value that does not reproduce."""
         theirs, ours = _as_shown(printed, computed)
-        self.erratum(item, theirs, ours, shown_by=not _equal(printed, computed), why=why, chosen=chosen)
+        is_different = _are_as_many(printed, computed) and not _equal(printed, computed)
+        self.erratum(item, theirs, ours, shown_by=is_different, why=why, chosen=chosen)
 
     def claim(self, item: str, printed: object, computed: object, *, holds: bool, chosen: str = "") -> None:
         """Record a statement or figure that reproduces, given the outcome of its check."""
@@ -97,18 +108,29 @@ class Replication:
         self._add(_Row(item, printed, computed, f"differs: {why}"), shown_by, chosen)
 
     def _add(self, row: _Row, is_borne_out: bool, chosen: str) -> None:
-        if not is_borne_out:
+        if self._strict and not is_borne_out:
             raise AssertionError(
                 f"{row.item}: printed {row.printed}, computed {row.computed}; {row.verdict!r} is not borne out"
             )
-        if chosen:
+        if not is_borne_out:
+            row = row._replace(verdict=_UNCONFIRMED)
+        elif chosen:
             row = row._replace(verdict=f"{row.verdict}. We chose {chosen}")
         self._rows[row.item] = row
+
+    @property
+    def unconfirmed(self) -> list[str]:
+        """The items whose verdicts were not borne out."""
+        return [row.item for row in self._rows.values() if row.verdict == _UNCONFIRMED]
 
     def _repr_markdown_(self) -> str:
         return table(["Item", "Printed", "Computed", "Verdict"], self._rows.values()).source
 
     __repr__ = _repr_markdown_
+
+
+def _are_as_many(printed: Printed, computed: Computed) -> bool:
+    return not isinstance(printed, str) or len(printed.split()) == len(_listed(computed))
 
 
 def _equal(printed: Printed, computed: Computed) -> bool:
@@ -124,6 +146,8 @@ def _as_shown(printed: Printed, computed: Computed) -> tuple[object, object]:
     """Both sides for the table, ours rounded as the printed one is."""
     if not isinstance(printed, str):
         return printed, computed
+    if not _are_as_many(printed, computed):
+        return printed, "another number of values"
     theirs = printed.split()
     ours = [_written_like(word, value) for word, value in zip(theirs, _listed(computed), strict=True)]
     if len(", ".join(theirs)) > _CHARACTERS_SHOWN and len(theirs) > _VALUES_SHOWN:

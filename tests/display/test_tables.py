@@ -38,3 +38,18 @@ def test_a_replication_row_must_be_borne_out():
         record.differs("square", x**2 + 2 * x + 1, (x + 1) ** 2, why="none")
     assert "| sum | 0.30 | 0.30 | reproduced |" in repr(record)
     assert "third" not in repr(record)
+
+
+def test_a_lenient_replication_says_what_it_could_not_confirm():
+    record = Replication(strict=False)
+    record.same("sum", "0.30", 0.1 + 0.2)
+    record.same("third", "0.34", 1 / 3, chosen="a load of 1")
+    record.differs("half", "0.5", 1 / 2, why="a misprint")
+    record.same("shorter", "1 2", [1])
+    record.differs("longer", "1 2", [1, 2, 3], why="a misprint")
+    assert record.unconfirmed == ["third", "half", "shorter", "longer"]
+    assert "| third | 0.34 | 0.33 | not confirmed with these numbers |" in repr(record)
+    assert "misprint" not in repr(record)
+
+    record.same("third", "0.33", 1 / 3)  # the cell is run again, with the number put back
+    assert "third" not in record.unconfirmed
