@@ -16,25 +16,28 @@ parts:
       - file: book/primer/any_arrivals
       - file: book/primer/simulation
       - file: book/primer/from_data
-  - caption: Chapters
+  - caption: Five chapters, with their sequels
     chapters:
       - file: book/chapters/overflow
+        sections:
+          - file: book/further/ring_conjecture
       - file: book/chapters/networks
+        sections:
+          - file: book/further/network_extensions
+          - file: book/further/customer_classes
+          - file: book/further/kelly_networks
+          - file: book/further/loss_networks
+          - file: book/further/blocking
+          - file: book/further/lost_digits
       - file: book/chapters/multiserver
+        sections:
+          - file: book/further/sizing_a_cluster
       - file: book/chapters/tandem
+        sections:
+          - file: book/further/when_the_determinant_lies
       - file: book/chapters/token_ring
-  - caption: Further
-    chapters:
-      - file: book/further/ring_conjecture
-      - file: book/further/network_extensions
-      - file: book/further/customer_classes
-      - file: book/further/kelly_networks
-      - file: book/further/loss_networks
-      - file: book/further/blocking
-      - file: book/further/lost_digits
-      - file: book/further/sizing_a_cluster
-      - file: book/further/when_the_determinant_lies
-      - file: book/further/exact_ring
+        sections:
+          - file: book/further/exact_ring
   - caption: Course
     chapters:
       - file: book/course/syllabus

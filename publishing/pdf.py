@@ -17,6 +17,21 @@ PACKAGES = "texlive-xetex texlive-latex-extra texlive-fonts-recommended tex-gyre
 INSTALL = f"On Debian or Ubuntu:\n  sudo apt-get install {PACKAGES}"
 
 
+def flat_contents(work: Path) -> Path:
+    """The contents with each sequel as a chapter of its own, so that LaTeX gives it the number that it has online."""
+    contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    for part in contents["parts"]:
+        chapters = []
+        for chapter in part["chapters"]:
+            chapters.append(chapter)
+            if chapter["file"].startswith("book/chapters/"):
+                chapters += chapter.pop("sections", [])
+        part["chapters"] = chapters
+    path = work / "_toc.yml"
+    path.write_text(yaml.safe_dump(contents, sort_keys=False), encoding="utf-8")
+    return path
+
+
 def write_latex(work: Path) -> Path:
     """Run Sphinx with the site's settings and those for print on top."""
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
@@ -38,7 +53,7 @@ def write_latex(work: Path) -> Path:
         work / "latex",
         noconfig=True,
         path_config=settings,
-        confoverrides={"external_toc_path": str(ROOT / "_toc.yml"), "latex_individualpages": False},
+        confoverrides={"external_toc_path": str(flat_contents(work)), "latex_individualpages": False},
         builder="latex",
         quiet=True,
     )

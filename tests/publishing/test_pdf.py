@@ -3,10 +3,12 @@ import runpy
 from types import SimpleNamespace
 
 import pytest
+import yaml
 from nbformat.v4 import new_markdown_cell, new_notebook
 
 from publishing import ROOT, pdf
 from publishing._columns import share
+from publishing._notebooks import read_book
 from publishing._print import cover_characters, displayed, prepare_cells, result_table
 from queueing import OverflowNetwork
 
@@ -19,6 +21,13 @@ def test_without_tex_the_message_names_the_packages(monkeypatch, tmp_path):
 
 def test_the_instructor_is_told_the_same_packages():
     assert pdf.PACKAGES in (ROOT / "book/course/materials.md").read_text(encoding="utf-8")
+
+
+def test_latex_counts_the_pages_in_the_order_of_their_numbers(tmp_path):
+    parts = yaml.safe_load(pdf.flat_contents(tmp_path).read_bytes())["parts"]
+    chapters = [chapter["file"] for part in parts for chapter in part["chapters"]]
+    numbered = [f"book/{name.with_suffix('')}" for name in read_book(ROOT)]
+    assert chapters[: len(numbered)] == numbered
 
 
 def test_a_dropped_character_is_a_fault():
