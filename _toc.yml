@@ -42,6 +42,7 @@ parts:
     chapters:
       - file: book/course/syllabus
       - file: book/course/materials
+      - file: book/course/slides
   - caption: Reference
     chapters:
       - file: book/reference/install

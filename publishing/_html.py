@@ -29,6 +29,17 @@ def inline(text: str) -> str:
     return str(_MARKDOWN.renderInline(text))
 
 
+def blocks(text: str) -> list[str]:
+    """The Markdown of each paragraph, heading, list, table and displayed formula."""
+    lines = text.splitlines()
+    spans = (token.map for token in _MARKDOWN.parse(text) if token.level == 0 and token.map)
+    return ["\n".join(lines[start:end]) for start, end in spans]
+
+
+def printed(text: str) -> str:
+    return f'<pre class="output">{escape(text.rstrip())}</pre>'
+
+
 def code(source: str) -> str:
     return f'<pre class="source">{highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip()}</pre>'
 
@@ -49,4 +60,4 @@ def outputs(cell: NotebookNode) -> Iterator[str]:
         elif "text/latex" in data:
             yield markdown(data["text/latex"])
         elif text := output.get("text") or data.get("text/plain"):
-            yield f'<pre class="output">{escape(text.rstrip())}</pre>'
+            yield printed(text)

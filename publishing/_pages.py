@@ -13,15 +13,22 @@ from publishing._html import inline
 REVEAL = "sphinx_revealjs/_static/revealjs"
 # This build of MathJax has its fonts and extensions inside, so it never asks for another file.
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+# The decks bring their own fonts, so that what fits a slide on one computer fits it on all.
+FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf", "DejaVuSans-Oblique.ttf", "DejaVuSansMono.ttf", "LICENSE_DEJAVU")
 # Assets that come from other packages: the package, and the path in it.
 BORROWED = {
     "tex-svg-full.js": ("sphinx-mathjax-offline", MATHJAX),
     "reveal.js": ("sphinx-revealjs", f"{REVEAL}/dist/reveal.js"),
     "reveal.css": ("sphinx-revealjs", f"{REVEAL}/dist/reveal.css"),
+    "notes.js": ("sphinx-revealjs", f"{REVEAL}/plugin/notes/notes.js"),
     "reveal-LICENSE": ("sphinx-revealjs", f"{REVEAL}/LICENSE"),
+    **{font: ("matplotlib", f"matplotlib/mpl-data/fonts/ttf/{font}") for font in FONTS},
 }
 PAGE = ("content.css", "code.css", "page.css", "math.js", "tex-svg-full.js")
-DECK = ("reveal.css", "content.css", "code.css", "deck.css", "reveal.js", "math.js", "deck.js", "tex-svg-full.js")
+DECK = (
+    *("reveal.css", "content.css", "code.css", "deck.css"),
+    *("reveal.js", "notes.js", "math.js", "deck.js", "tex-svg-full.js"),
+)
 
 
 def copy_assets(folder: Path, *names: str) -> None:

@@ -1,0 +1,29 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+BROWSERS = ("chromium", "google-chrome", "chromium-browser")
+FLAGS = [f"--disable-{name}" for name in ("background-networking", "component-update", "sync", "quic", "gpu")]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        (pytest.fail if "CI" in os.environ else pytest.skip)("these tests need Chromium")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=FLAGS) as browser:
+        yield browser
+
+
+@pytest.fixture
+def tab(browser):
+    """A page with no network, on which no request and no script may fail."""
+    faults = []
+    with browser.new_context(offline=True, viewport={"width": 1280, "height": 720}) as context:
+        page = context.new_page()
+        page.on("requestfailed", lambda request: faults.append(request.url))
+        page.on("pageerror", lambda error: faults.append(error.message))
+        yield page
+    assert faults == []
