@@ -1,18 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-NOTEBOOKS ?= $(wildcard book/*/*.ipynb)
+NOTEBOOKS ?= $(wildcard book/*.ipynb book/*/*.ipynb)
 OLDEST_PYTHON := $(shell sed -n 's/^requires-python = ">=\([0-9.]*\)".*/\1/p' pyproject.toml)
 LOWEST ?= _build/lowest
 PACKAGE_TESTS ?= queueing tests README.md book/reference \
-	--ignore tests/book --ignore tests/publishing --ignore tests/test_install.py
+	--ignore tests/book --ignore tests/publishing --ignore tests/homework --ignore tests/test_install.py
 
 # Notebook kernels must find this environment's Python first.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # These targets make environments, so $(PYTHON) must not mean the one in .venv, which may be another version.
 newest lowest oldest-python: PATH := $(subst $(CURDIR)/$(BIN):,,$(PATH))
 
-.PHONY: book test quick lint course pdf lab notebooks labels bench pins newest lowest oldest-python clean
+.PHONY: book test quick lint course homework pdf lab notebooks labels bench pins newest lowest oldest-python clean
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -31,6 +31,13 @@ lint: $(READY)
 
 course: $(READY)
 	$(BIN)/python -m publishing.course _build/course
+
+# The seed and the folder reach Python through the environment, so neither make nor the shell reads anything into them.
+unexport SEED FOLDER
+homework: export HOMEWORK_SEED := $(value SEED)
+homework: export HOMEWORK_FOLDER := $(or $(value FOLDER),_build/homework)
+homework: $(READY)
+	@$(BIN)/python -m homework --seed="$$HOMEWORK_SEED" -- "$$HOMEWORK_FOLDER"
 
 pdf: $(READY)
 	$(BIN)/python -m publishing.pdf _build/pdf
@@ -73,8 +80,9 @@ oldest-python:
 	@test "$$($(PYTHON) -c 'import sys; print(*sys.version_info[:2], sep=".")')" = "$(OLDEST_PYTHON)" || { \
 	  echo "This needs the oldest supported Python: make $(MAKECMDGOALS) PYTHON=python$(OLDEST_PYTHON)" >&2; exit 1; }
 
+# _build/homework stays, since it may hold submissions and marks.
 clean:
-	rm -rf _build .venv
+	rm -rf .venv $(filter-out _build/homework,$(wildcard _build/*)) _build/.doctrees
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
