@@ -93,7 +93,7 @@ def test_work_is_cancelled_when_the_rest_cannot_be_submitted():
 @pytest.mark.slow
 def test_the_manuals_cluster_example_runs_as_a_script(tmp_path):
     page = (Path(__file__).parents[1] / "book/reference/clusters.md").read_text(encoding="utf-8")
-    script, printed = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", page, re.DOTALL).groups()
+    script, printed = re.search(r"```python\n([^`]*)```\s+```text\n(.*?)```", page, re.DOTALL).groups()
     assert 'host="127.0.0.1"' in script
     (tmp_path / "search.py").write_text(script, encoding="utf-8")
     done = subprocess.run([sys.executable, "search.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600)

@@ -1,6 +1,6 @@
 """Integrate a law over its whole range: `_panels` cover the bulk, and `_ends` the rest.
 
-The steps are listed in book/reference/durations.md#what-is-checked.
+The steps are listed in book/reference/durations.md#see-why-a-law-is-refused.
 """
 
 import math

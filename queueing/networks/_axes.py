@@ -1,7 +1,7 @@
 """Line a network's arguments up: from dicts, Series and DataFrames to plain lists in one order.
 
 `queueing._labels` does this for pandas. A network takes dicts too, which may leave entries out. The rules are those
-of book/reference/labels.md#networks-by-name.
+of book/reference/labels.md#name-the-stations.
 """
 
 from collections.abc import Hashable, Iterator, Mapping

@@ -1,4 +1,4 @@
-"""The forms in which a network takes its arguments, as types. See book/reference/labels.md#networks-by-name."""
+"""The forms in which a network takes its arguments, as types. See book/reference/labels.md#name-the-stations."""
 
 from collections.abc import Hashable, Iterable
 from typing import Protocol, TypeAlias, TypedDict, TypeVar

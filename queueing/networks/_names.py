@@ -1,6 +1,6 @@
 """What a network's stations and classes are called, and which station a name or a number means.
 
-The rules are those of book/reference/labels.md#networks-by-name.
+The rules are those of book/reference/labels.md#name-the-stations.
 """
 
 import inspect
