@@ -43,19 +43,48 @@ parts:
       - file: book/course/syllabus
       - file: book/course/materials
       - file: book/course/slides
-  - caption: Reference
+  - caption: The package
     chapters:
       - file: book/reference/install
       - file: book/reference/package
-      - file: book/reference/stations
-      - file: book/reference/chains
-      - file: book/reference/traces
-      - file: book/reference/labels
-      - file: book/reference/durations
-      - file: book/reference/clusters
+        sections:
+          - file: book/reference/models
+          - file: book/reference/stations
+          - file: book/reference/staffing
+          - file: book/reference/scheduling
+          - file: book/reference/networks
+          - file: book/reference/loss_networks
+          - file: book/reference/overflow
+          - file: book/reference/multiserver
+          - file: book/reference/tandem
+          - file: book/reference/token_ring
+          - file: book/reference/chains
+          - file: book/reference/matrices
+          - file: book/reference/durations
+          - file: book/reference/traces
+          - file: book/reference/labels
+          - file: book/reference/figures
+          - file: book/reference/simulation
+          - file: book/reference/clusters
+          - file: book/reference/errors
       - file: book/reference/api
-      - file: book/reference/notation
-      - file: book/reference/errata
+        sections:
+          - file: book/reference/api/stations
+          - file: book/reference/api/staffing
+          - file: book/reference/api/networks
+          - file: book/reference/api/overflow
+          - file: book/reference/api/multiserver
+          - file: book/reference/api/tandem
+          - file: book/reference/api/token_ring
+          - file: book/reference/api/chains
+          - file: book/reference/api/durations
+          - file: book/reference/api/simulation
+          - file: book/reference/api/display
+          - file: book/reference/api/errors
       - file: book/reference/limits
       - file: book/reference/performance
+  - caption: Reference
+    chapters:
+      - file: book/reference/notation
+      - file: book/reference/errata
       - file: book/reference/bibliography

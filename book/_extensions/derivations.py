@@ -10,6 +10,7 @@ from pathlib import Path
 import nbformat
 from docutils.nodes import make_id
 from sphinx.application import Sphinx
+from sphinx.util.osutil import relative_uri
 
 REFERENCE = re.compile(r"\bbook/(\w+/\w+)\.(ipynb|md)(?:#([\w-]*\w))?")
 
@@ -35,7 +36,8 @@ def link(app: Sphinx, reference: re.Match[str]) -> str:
     text = f"{title}: {heading}" if section else title
     if app.builder.format != "html":
         return f":doc:`{text} </book/{page}>`"
-    return f"`{text} <../{page}.html#{make_id(heading)}>`__"
+    address = relative_uri(app.env.docname, f"book/{page}.html")
+    return f"`{text} <{address}#{make_id(heading)}>`__"
 
 
 def add_links(

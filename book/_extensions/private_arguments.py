@@ -1,4 +1,4 @@
-"""Sphinx extension: leave private fields out of the signatures on the API page."""
+"""Sphinx extension: leave private fields out of the signatures on the API pages."""
 
 import inspect
 
