@@ -85,6 +85,7 @@ parts:
       - file: book/reference/performance
   - caption: Reference
     chapters:
+      - file: book/reference/terms
       - file: book/reference/notation
       - file: book/reference/errata
       - file: book/reference/bibliography
