@@ -1,4 +1,4 @@
-"""List the levels of a chain of M/G/1 type one by one: book/chapters/token_ring.ipynb#the-stationary-vector."""
+"""List the levels of a chain of M/G/1 type one by one: book/chapters/token_ring.ipynb#the-steady-state."""
 
 from itertools import count
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """The steady state of a chain of M/G/1 type: it may rise by any number of levels at a step, but falls by one.
 
-book/chapters/token_ring.ipynb#the-stationary-vector derives the method. First find the matrix G. Watched only on
+book/chapters/token_ring.ipynb#the-steady-state derives the method. First find the matrix G. Watched only on
 level 0, the chain moves by the matrix B̄_0 = Σ B_k G^k, so π_0 is a multiple of that matrix's stationary vector.
 `_level_moments` then sums all the other levels, which fixes the multiple, and `_level_lists` lists them on request.
 """
@@ -69,7 +69,7 @@ class SkipFreeChain(StaysFrozen):
             raise ModelError(f"blocks must have one drift, but for the phases of their sum {error}") from None
 
     def solve(self, method: str = "auto") -> SkipFreeSolution:
-        """Find the steady state, as in book/chapters/token_ring.ipynb#the-stationary-vector.
+        """Find the steady state, as in book/chapters/token_ring.ipynb#the-steady-state.
 
         Parameters
         ----------

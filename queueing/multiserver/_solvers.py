@@ -27,7 +27,7 @@ def solve_closed(system: System, method: str) -> MultiserverResult:
 def solve_open(system: System) -> MultiserverResult:
     """Build the levels up to the first that repeats. From there on π_(j+1) = π_j R, for one matrix R.
 
-    See book/further/sizing_a_cluster.ipynb#delay-near-the-boundary.
+    See book/further/sizing_a_cluster.ipynb#delay-near-the-limit.
     """
     check_open_queue(system.primary)
     chain = Chain(system.primary, top=system.primary.first_repeating_level)
@@ -64,7 +64,7 @@ def throughput_bound(node: PrimaryNode) -> float:
 
 
 def require_stable(arrival_rate: float, most: float) -> None:
-    """Jobs must arrive more slowly than they can leave: book/further/sizing_a_cluster.ipynb#the-stability-boundary."""
+    """Jobs must arrive more slowly than they can leave: book/further/sizing_a_cluster.ipynb#the-limit-of-stability."""
     if arrival_rate >= most * (1 - ROUNDING):
         load = arrival_rate / most if most > 0 else math.inf
         raise UnstableError(

@@ -1,7 +1,7 @@
 """The open queue's levels above the top one of its chain, of which there is no end.
 
 They all have the same states as the top level, and n levels up the probabilities are π_top Rⁿ. See
-book/further/sizing_a_cluster.ipynb#delay-near-the-boundary.
+book/further/sizing_a_cluster.ipynb#delay-near-the-limit.
 """
 
 from dataclasses import dataclass

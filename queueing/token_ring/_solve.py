@@ -1,7 +1,7 @@
 """From the chain at the scans to a ring's steady state.
 
 The level is the number of packets that the token finds at the reference station. It falls by at most one in a cycle,
-so the chain is of M/G/1 type, and `markov` solves it: book/chapters/token_ring.ipynb#the-stationary-vector.
+so the chain is of M/G/1 type, and `markov` solves it: book/chapters/token_ring.ipynb#the-steady-state.
 """
 
 import math
