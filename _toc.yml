@@ -43,6 +43,7 @@ parts:
       - file: book/course/syllabus
       - file: book/course/materials
       - file: book/course/slides
+      - file: book/course/homework
   - caption: The package
     chapters:
       - file: book/reference/install
