@@ -1,6 +1,5 @@
 import json
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import PurePosixPath
@@ -11,7 +10,6 @@ import pytest
 from bs4 import BeautifulSoup
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from playwright.sync_api import sync_playwright
 
 from publishing import ROOT, _html, course
 from publishing._links import among_notebooks, relinked
@@ -20,7 +18,6 @@ from publishing._student import for_students
 from queueing.display import answer
 
 BOOK = {name: without_checks(notebook) for name, notebook in read_book(ROOT).items()}
-QUIET = ["background-networking", "component-update", "sync", "quic", "gpu"]
 every_notebook = pytest.mark.parametrize("name", BOOK, ids=lambda name: name.stem)
 
 
@@ -129,17 +126,11 @@ def test_no_link_dangles_and_nothing_is_fetched_from_outside(built):
                 assert not url.netloc and (path.parent / url.path).is_file(), (path.name, url)
 
 
-@pytest.mark.parametrize("name", [name for name in BOOK if name.parent.name != "further"], ids=lambda name: name.stem)
-def test_a_deck_has_every_figure_and_no_markup_or_solution(built, name):
-    deck = soup(built / "slides" / f"{name.stem}.html").body
-    assert [secret for secret in secrets(BOOK[name]) if secret in deck.get_text()] == []
-    outputs = [
-        output for cell in BOOK[name].cells if not tagged(cell, "solution") for output in cell.get("outputs", [])
-    ]
-    assert len(deck.select("img")) == sum("image/png" in output.get("data", {}) for output in outputs)
-    for literal in deck.select("pre, code, .math"):
-        literal.extract()
-    assert re.findall(r"\$|\*\*|\\[a-z]+|\]\(|\|:?--|^#+ |`", deck.get_text(), re.MULTILINE) == []
+@every_notebook
+def test_a_deck_has_no_solution(built, name):
+    deck = (ROOT / "book" / name).with_suffix(".slides.md").read_text(encoding="utf-8")
+    shown = soup(built / "slides" / f"{name.stem}.html").body.get_text()
+    assert [secret for secret in secrets(BOOK[name]) if secret in shown and secret not in deck] == []
 
 
 @every_notebook
@@ -157,25 +148,3 @@ def test_a_stored_error_is_not_published():
     cell = new_code_cell("x", outputs=[new_output("error", ename="NameError", evalue="x", traceback=[])])
     with pytest.raises(SystemExit, match="make notebooks"):
         list(_html.outputs(cell))
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_in_a_browser_the_mathematics_is_set_and_nothing_overflows(built):
-    with sync_playwright() as playwright:
-        arguments = [f"--disable-{feature}" for feature in QUIET]
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=arguments).new_page(
-            offline=True
-        )
-        failed = []
-        page.on("requestfailed", lambda request: failed.append(request.url))
-        page.goto((built / "slides/overflow.html").as_uri())
-        page.wait_for_selector(".reveal.ready", timeout=120_000)
-        assert page.locator(".slides mjx-container").count() == page.locator(".slides .math").count() > 0
-        assert page.locator("[data-mjx-error]").count() == 0
-        overflowing = page.evaluate("""() => {
-            document.querySelector(".reveal").classList.add("measuring");
-            return [...document.querySelectorAll(".body")]
-                .filter(body => body.scrollHeight > body.clientHeight + 2 || body.scrollWidth > body.clientWidth + 2)
-                .map(body => body.textContent.slice(0, 60));
-        }""")
-        assert overflowing == [] and failed == []

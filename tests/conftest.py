@@ -1,3 +1,5 @@
+"""A browser for the slides and the problem sets, which open from files. The site's tests serve their own pages."""
+
 import os
 import shutil
 
