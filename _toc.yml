@@ -86,6 +86,7 @@ parts:
       - file: book/reference/performance
   - caption: Reference
     chapters:
+      - file: book/which_model
       - file: book/reference/terms
       - file: book/reference/notation
       - file: book/reference/errata
