@@ -6,7 +6,7 @@ from pathlib import Path
 from nbgrader.apps import NbGraderAPI
 from traitlets.config import Config
 
-from homework import _paper
+from homework import _formula_sheet, _paper
 from homework._folder import replacing
 from homework._notebook import source_notebook
 from homework.problem import ProblemSet
@@ -41,6 +41,7 @@ def write_course(sets: Mapping[str, ProblemSet], seed: str, folder: Path) -> Non
             write_page(draft / "print" / f"{name}.html", title, _paper.paper(problem_set, problems))
             write_page(draft / "key" / f"{name}.html", f"Key: {title}", _paper.key(problem_set, problems, seed))
         titles = {f"{name}.html": problem_set.title for name, problem_set in sets.items()}
-        write_index(draft / "print", "Problem sets", titles)
+        write_page(draft / "print/formulas.html", _formula_sheet.TITLE, _formula_sheet.formula_sheet())
+        write_index(draft / "print", "Problem sets", titles | {"formulas.html": _formula_sheet.TITLE})
         write_index(draft / "key", "Keys", titles)
         _release(draft, list(sets))

@@ -154,6 +154,19 @@ def test_a_set_prints(course, tab, edition, name):
     assert tab.pdf(format="A4").startswith(b"%PDF")
 
 
+def test_the_formula_sheet_prints(course, tab):
+    tab.set_viewport_size({"width": 640, "height": 900})
+    tab.emulate_media(media="print")
+    tab.goto((course / "print/formulas.html").as_uri())
+    tab.evaluate("async () => { await MathJax.startup.promise; }")
+    text = tab.inner_text("body")
+    assert all(name in text for name in ("Little's law", "Erlang C", "Cobham", "Kingman", "mean value analysis"))
+    assert not any(name in text for name in ("Derived in", "import", "Find your situation", "Kaufman"))
+    too_wide = """blocks => blocks.filter(block => block.querySelector("svg").getBoundingClientRect().width
+        > block.clientWidth).map(block => block.textContent)"""
+    assert tab.eval_on_selector_all(".math.block", too_wide) == []
+
+
 def test_a_seed_gives_the_same_set_every_time_and_another_seed_another():
     assert week04.barber.draw("2027") == {"rate": 5, "minutes": 14, "chairs": 4}
     for problem_set in SETS.values():
