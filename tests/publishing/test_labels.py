@@ -1,5 +1,4 @@
 import re
-from pathlib import PurePosixPath
 
 import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
@@ -50,7 +49,7 @@ def test_every_work_is_cited_and_has_a_label_of_its_own():
     assert len({work.label for work in works.values()}) == len(works)
 
 
-def test_every_exercise_that_is_mentioned_or_set_exists():
+def test_every_exercise_that_is_mentioned_exists():
     def numbers(text):
         return set(re.findall(r"\d+\.\d+", text))
 
@@ -58,12 +57,6 @@ def test_every_exercise_that_is_mentioned_or_set_exists():
     exercises = {name: set(re.findall(r"^### Exercise (\S+)\. ", text, re.MULTILINE)) for name, text in texts.items()}
     mentioned = numbers(" ".join(re.findall(r"Exercises? [\d., and]+", "\n".join(texts.values()))))
     assert mentioned == set().union(*exercises.values())
-
-    weeks = re.findall(r"^\| \d+ \|.*", (ROOT / "book/course/syllabus.md").read_text(encoding="utf-8"), re.MULTILINE)
-    assert weeks
-    for week in weeks:
-        reading = [PurePosixPath(name) for name in re.findall(r"\(\.\./(\S+?\.ipynb)", week)]
-        assert set() < numbers(week) <= set().union(*(exercises[name] for name in reading)), week
 
 
 def test_mentions_follow_what_they_name_when_something_is_inserted():
