@@ -7,7 +7,7 @@ import numpy as np
 from homework.problem import Chance, Count, Number, Problem, ProblemSet, Written, drawn_from, shown, table
 
 
-@drawn_from(serving=[0.55, 0.6, 0.65, 0.7, 0.75, 0.8], receiving=[0.28, 0.32, 0.38, 0.42, 0.48])
+@drawn_from(serving=[0.7, 0.72, 0.75, 0.8, 0.85], receiving=[0.38, 0.4, 0.42, 0.45, 0.48])
 def table_tennis(serving: float, receiving: float) -> Problem:
     both, neither = serving * receiving, (1 - serving) * (1 - receiving)
     a, b, not_a, not_b = map(shown, (serving, receiving, 1 - serving, 1 - receiving))
