@@ -87,7 +87,7 @@ def river_in_flood(rises: float, falls: float, spills: float, days: float) -> Pr
             In the rainy season a river is low, high or in flood, and moves between these states as a Markov chain. All
             rates are per day. A low river becomes high at rate {rises}, and floods at rate {sudden}. A high one becomes
             low at rate {falls}, and floods at rate {spills}. A flood falls back to high at rate 0.8. The river is low
-            now, and you will camp beside it for {days} days. You want the chance of a flood *at any time* during your
+            now, and you will camp beside it for {days} days. You want the chance of *at least one* flood during your
             stay. Use uniformization, with $\Lambda = 1$ a day.
             """,
         parts=[
