@@ -5,7 +5,7 @@ import math
 from homework.problem import Chance, Count, Number, Problem, ProblemSet, Written, drawn_from, shown, table
 
 
-@drawn_from(rate=[5, 7, 8, 9, 11], minutes=[9, 10, 14, 15], chairs=[2, 3, 4])
+@drawn_from(rate=[5, 6, 7, 8, 9], minutes=[9, 10, 14, 15], chairs=[2, 3, 4])
 def barber(rate: int, minutes: int, chairs: int) -> Problem:
     load = rate * minutes / 60
     room = chairs + 1
@@ -39,7 +39,10 @@ def barber(rate: int, minutes: int, chairs: int) -> Problem:
             ),
             Number(
                 name="wait_in_minutes",
-                ask="How many minutes does a customer who stays wait on average, before the haircut starts?",
+                ask="""
+                    How many minutes does a customer wait before the haircut starts? Average over all who stay, those
+                    with no wait included.
+                    """,
                 value=stay - minutes,
                 points=3,
                 working=rf"""
@@ -60,14 +63,14 @@ def _erlang_b(servers: int, offered_load: float) -> float:
     return loss
 
 
-@drawn_from(rate=[14, 17, 19, 22, 26], minutes=[7, 8, 11], percent=[1, 2, 5])
+@drawn_from(rate=[15, 17, 20, 22, 26], minutes=[7, 8, 11], percent=[3, 5, 10])
 def loading_bays(rate: int, minutes: int, percent: int) -> Problem:
     offered = rate * minutes / 60
     losses = [1.0]
     while losses[-1] >= percent / 100:
         losses.append(_erlang_b(len(losses), offered))
     bays = len(losses) - 1
-    in_use = offered * (1 - losses[bays])
+    one_free = losses[bays] * bays / offered
     return Problem(
         title="Loading bays",
         story=f"""
@@ -91,13 +94,17 @@ def loading_bays(rate: int, minutes: int, percent: int) -> Problem:
                     """,
             ),
             Chance(
-                name="bay_utilization",
-                ask="With that many bays, what share of them is in use on average?",
-                value=in_use / bays,
+                name="takes_last_bay",
+                ask="The market has that many bays. Of the vans that get a bay, what share take the last free one?",
+                value=one_free / (1 - losses[bays]),
+                points=3,
                 working=rf"""
-                    Only the vans that get a bay count. By Little's law, the mean number in use is
-                    $a\,(1 - B) = {shown(offered)}\,(1 - {shown(losses[bays])}) = {shown(in_use)}$. Divide by the
-                    {bays} bays.
+                    Such a van finds {bays - 1} bays in use. We know that $\pi_{{{bays}}} = {shown(losses[bays])}$, and
+                    the cut below that state gives $a\,\pi_{{{bays - 1}}} = {bays}\,\pi_{{{bays}}}$. So
+                    $\pi_{{{bays - 1}}} = {shown(one_free)}$, and by PASTA that is the share of *all* the vans that take
+                    the last bay. Among those that get a bay, the share is
+                    ${shown(one_free)}/(1 - {shown(losses[bays])})$. This is $B({bays - 1}, a)$ again, since leaving out
+                    the full state leaves the weights of a market with one bay fewer.
                     """,
             ),
         ],
@@ -143,9 +150,9 @@ def ticket_office(rate: int, minutes: int, patience: int) -> Problem:
             ),
             Written(
                 ask=f"""
-                    A traveller cannot see the line, but has waited {patience} minutes already. She says: "So I must be
-                    near the front, and have less to wait than when I was told to join the line." Is she right? Give
-                    a reason.
+                    A traveller was told that every clerk was busy. She cannot see the line, and is still waiting after
+                    {patience} minutes. She says: "On average, I now have less waiting ahead of me than when I joined
+                    the line." Is she right? Give a reason.
                     """,
                 working=rf"""
                     She is not. A traveller who must wait has an exponential wait, and an exponential time has no
@@ -169,9 +176,10 @@ def second_gear(slow: int, more: int, faster: int) -> Problem:
     return Problem(
         title="A cook who hurries",
         story=f"""
-            Orders reach a cook as a Poisson process, at {rate} an hour, and there is room for any number. While just
-            one order is present, the cook finishes it at the rate {slow} an hour. While two or more are present, the
-            cook hurries, and finishes orders at the rate {fast} an hour.
+            Orders reach a cook as a Poisson process, at {rate} an hour, and there is room for any number. The cook
+            works on one at a time, and the times are exponential. While just one order is present, the cook finishes it
+            at the rate {slow} an hour. As soon as two or more are present, even in the middle of an order, the cook
+            hurries, and the rate is {fast} an hour until just one is left.
             """,
         parts=[
             Written(

@@ -13,7 +13,8 @@ def barber(rate, minutes, chairs):
 def loading_bays(rate, minutes, percent):
     rates = {"arrival_rate": rate / 60, "service_rate": 1 / minutes}
     bays = fewest_servers(**rates, loss_probability=percent / 100)
-    return {"fewest_bays": bays, "bay_utilization": MMc(**rates, servers=bays, capacity=bays).solve().utilization}
+    fewer = MMc(**rates, servers=bays - 1, capacity=bays - 1).solve()
+    return {"fewest_bays": bays, "takes_last_bay": fewer.loss_probability}
 
 
 def ticket_office(rate, minutes, patience):
