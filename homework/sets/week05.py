@@ -63,9 +63,9 @@ def growing_centre(offered: int, beta: float, minutes: int) -> Problem:
     )
 
 
-@drawn_from(rate=[18, 20, 24], minutes=[5, 6], patience=[3, 4, 5], penalty=[2, 3])
+@drawn_from(rate=[25, 27, 28], minutes=[5, 6], patience=[3, 4], penalty=[3, 4])
 def places_on_hold(rate: int, minutes: int, patience: int, penalty: int) -> Problem:
-    worth = 6
+    worth = 8
     mu, theta = 60 / minutes, 60 / patience
     deaths = [mu, *(2 * mu + k * theta for k in range(4))]
     weights = [1.0]

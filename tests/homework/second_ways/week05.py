@@ -27,7 +27,7 @@ def places_on_hold(rate, minutes, patience, penalty):
 
     return {
         "share_who_hang_up": shares(3)[1],
-        "best_hourly_gain": max(rate * shares(places) @ [6, -penalty] for places in range(4)),
+        "best_hourly_gain": max(rate * shares(places) @ [8, -penalty] for places in range(4)),
     }
 
 
