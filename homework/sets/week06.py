@@ -73,7 +73,7 @@ def permit_office(paper: int, online: int, returned: float, signing: int) -> Pro
     )
 
 
-@drawn_from(wets=[0.2, 0.3, 0.4], storms=[0.05, 0.1], dries=[0.25, 0.5, 0.6], drains=[0.8, 1.2])
+@drawn_from(wets=[0.2, 0.3, 0.4], storms=[0.05, 0.1], dries=[0.25, 0.5, 0.6], drains=[2, 3])
 def muddy_path(wets: float, storms: float, dries: float, drains: float) -> Problem:
     muddy = (wets + storms) / dries
     flooded = storms * (1 + muddy) / drains
