@@ -179,7 +179,7 @@ def dozing_copier(gap: int, timer: int, warming: int, copying: int) -> Problem:
     )
 
 
-@drawn_from(length=[2, 3, 4], fails=[0.2, 0.3, 0.4], pause=[6, 8], rate=[9, 12, 15])
+@drawn_from(length=[2, 3, 4], fails=[0.2, 0.3, 0.4], pause=[8, 10], rate=[9, 12, 18])
 def repeated_upload(length: int, fails: float, pause: int, rate: int) -> Problem:
     per_minute = rate / 60
     a0, b0 = math.exp(-per_minute * length), 1 / (1 + per_minute * pause)
