@@ -38,10 +38,10 @@ def deck(notebook: NotebookNode, path: Path) -> str:
     sections = []
     for number, lecture in enumerate(lectures, start=1):
         opening = page.paragraphs[: min(starts.values(), default=0)] if number == 1 else []
+        place = f"Lecture {number} of {len(lectures)}" if len(lectures) > 1 else ""
         sections.append(
             f'<section class="cover" id="lecture-{number}"><p>{_html.inline(title(notebook))}</p>'
-            f"<h1>{_html.inline(lecture.title)}</h1><p>Lecture {number} of {len(lectures)}</p>"
-            f"{_notes(opening)}</section>"
+            f"<h1>{_html.inline(lecture.title)}</h1><p>{place}</p>{_notes(opening)}</section>"
         )
         for slide in lecture.slides:
             start = starts[slide.line]
