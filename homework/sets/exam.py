@@ -118,7 +118,8 @@ def exam_two_speed_modem(slow: int, fast: int, slow_percent: int, fast_percent: 
             A modem sends packets one after another, without a pause. A slow packet takes exactly {slow} milliseconds,
             and is lost with the probability {slip}. A fast one takes exactly {fast} milliseconds, and is lost with the
             probability {fall}. Given the speeds, the losses are independent. The modem starts slow. It changes to fast
-            as soon as two slow packets in a row have got through. After any loss it starts afresh, slow.
+            as soon as two slow packets in a row have got through, and stays fast until it loses one. After any loss it
+            starts afresh, slow.
             """,
         parts=[
             Written(
@@ -430,7 +431,8 @@ def exam_render_server(short_rate: int, short: float, long_rate: int, long: int)
                 ask="""
                     Take any stable M/G/1 queue. Show that a job of size $x$ has a shorter mean response time under
                     processor sharing than under first come, first served exactly when $x$ is less than the mean
-                    residual service time. Which of our two kinds is better off with sharing?
+                    residual service time. Which of our two kinds is better off with sharing than with first come,
+                    first served?
                     """,
                 points=4,
                 working=rf"""
@@ -550,7 +552,7 @@ def exam_simulator_on_trial(rate: int, long: int, shares: tuple[float, ...]) -> 
             {long} minutes, independently of all else.
 
             A student tests a simulator on this queue. Each of five independent runs starts with no orders, and
-            averages the waits of the first 20.
+            averages the waits of its first 20 orders.
 
             {table(["Run", *range(1, 6)], ["Mean wait in minutes", *runs])}
             """,
@@ -679,6 +681,8 @@ def exam_shirt_workshop(rate: float, sewing: int, embroidery: int, pressing: int
                     {table(["$N$", 0, 1, 2, 3], *rows)}
 
                     An hour brings $60\,G(2)/G(3) = 60 \times {shown(constants[2], 6)}/{shown(constants[3], 6)}$ shirts.
+                    With the sheet's $v_0 = 1$, a round is one visit to sewing, and the rounds in an hour must be
+                    divided by 1.25 to give the same number.
                     """,
             ),
             Written(

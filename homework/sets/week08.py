@@ -56,8 +56,8 @@ def parcel_counter(rate: int, minutes: float, wait: int, seconds: int) -> Proble
     )
 
 
-@drawn_from(rate=[7, 8, 9], minutes=[4, 5, 6], within=[1, 2, 3])
-def engraver(rate: int, minutes: int, within: int) -> Problem:
+@drawn_from(rate=[7, 8, 9], minutes=[4, 4.5, 6], within=[1, 2, 3])
+def engraver(rate: int, minutes: float, within: int) -> Problem:
     per_minute = rate / 60
     load = per_minute * minutes
     growth = math.exp(per_minute * within)
@@ -120,7 +120,7 @@ def engraver(rate: int, minutes: int, within: int) -> Problem:
     )
 
 
-@drawn_from(rate=[6, 7, 8, 9], minutes=[4, 5, 6], extra=[2, 3, 5])
+@drawn_from(rate=[6, 7, 8, 9], minutes=[3, 4, 5], extra=[3, 4, 5])
 def cold_press(rate: int, minutes: int, extra: int) -> Problem:
     load, cold_load = rate * minutes / 60, rate * (minutes + extra) / 60
     empty = (1 - load) / (1 - load + cold_load)

@@ -49,7 +49,7 @@ def three_uploads(large: int, middle: int, small: int, later: int) -> Problem:
     )
 
 
-@drawn_from(rate=[8, 9], longest=[9, 10, 12], cut=[3, 4, 5, 6])
+@drawn_from(rate=[8, 9], longest=[9, 10, 12], cut=[2, 3, 4, 7])
 def express_tray(rate: int, longest: int, cut: int) -> Problem:
     load = rate * longest / 120
     rest = rate / 60 * longest**2 / 6
@@ -158,8 +158,9 @@ def blood_analyser(urgent: int, routine: int, minutes: int, research: int) -> Pr
             Written(
                 ask=r"""
                     No test is interrupted. The research samples have no rate of arrival to put into
-                    $V_{\text{rest}}$, the mean rest of the test in progress. Derive a formula for it all the same, in
-                    terms of the other two classes' rates and sizes, and the size $b$ of a research sample.
+                    $V_{\text{rest}}$, the mean rest of the test in progress. Derive a formula for
+                    $V_{\text{rest}}$ all the same, in terms of the other two classes' rates and sizes, and the size $b$
+                    of a research sample.
                     """,
                 working=r"""
                     Every test makes a triangle, so what counts is the rate at which each class's tests *start*. All

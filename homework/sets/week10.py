@@ -16,7 +16,7 @@ def _smaller_root(a: float, b: float, c: float) -> float:
     return (b - math.sqrt(b * b - 4 * a * c)) / (2 * a)
 
 
-@drawn_from(cleaning=[2, 3, 4], loading=[2, 3, 4, 5], helped=[6, 7, 8])
+@drawn_from(cleaning=[2, 3, 4], loading=[2, 3, 4, 5], helped=[6, 8, 9])
 def aircraft_turnround(cleaning: int, loading: int, helped: int) -> Problem:
     both = cleaning + loading
     times = [1 / both, cleaning / both / loading, loading / both / helped]
@@ -68,7 +68,7 @@ def aircraft_turnround(cleaning: int, loading: int, helped: int) -> Problem:
     )
 
 
-@drawn_from(fast=[10, 12, 15], slow=[4, 6], chance=[0.1, 0.2, 0.25], retune=[2, 3])
+@drawn_from(fast=[10, 12, 15], slow=[4, 6], chance=[0.1, 0.15, 0.25], retune=[2, 4])
 def drifting_lathe(fast: int, slow: int, chance: float, retune: int) -> Problem:
     slips = fast * chance
     tuned = retune / (retune + slips)
@@ -121,7 +121,7 @@ def drifting_lathe(fast: int, slow: int, chance: float, retune: int) -> Problem:
     )
 
 
-@drawn_from(rate=[4, 5, 6], cold=[2, 3], hot=[8, 10], warming=[2, 3, 4], cooling=[1, 2])
+@drawn_from(rate=[4, 5, 6], cold=[2, 4], hot=[9, 15], warming=[2, 3, 4], cooling=[1, 2])
 def warming_oven(rate: int, cold: int, hot: int, warming: int, cooling: int) -> Problem:
     out = rate + cold + warming
     x, z = _smaller_root(cold, out, rate), rate / hot
@@ -210,7 +210,7 @@ def warming_oven(rate: int, cold: int, hot: int, warming: int, cooling: int) -> 
     )
 
 
-@drawn_from(rate=[5, 6, 7], fast=[8, 9, 10], slow=[2, 3, 4], failing=[1, 2])
+@drawn_from(rate=[5, 6, 7], fast=[9, 10, 12], slow=[1, 2], failing=[2, 3])
 def failing_battery(rate: int, fast: int, slow: int, failing: int) -> Problem:
     out = rate + fast + failing
     x, z = _smaller_root(rate, out, fast), slow / rate
@@ -239,7 +239,8 @@ def failing_battery(rate: int, fast: int, slow: int, failing: int) -> Problem:
                     With a good battery, the first step is a sending, an arrival or the failure, at the total rate
                     {out}. After an arrival we need two passages in a row. They end in the phase "good" only if both
                     do. They end in "failed" if the battery fails during the second, with probability $xy$, or during
-                    the first, with probability $yz$. So
+                    the first, with probability $yz$. After the failure we are still on the same level, and come down
+                    with probability $z$. So
 
                     $$x = \frac{{{fast} + {rate}\, x^2}}{{{out}}}, \qquad
                     y = \frac{{{failing} \times z + {rate}\,(xy + yz)}}{{{out}}}, \qquad

@@ -90,7 +90,7 @@ def helpline_trace(first: int, second: int, fourth: int, patience: float) -> Pro
         (8.8, 6.9, 7.4, 9.6, 7.8),
         (6.1, 7.7, 8.9, 6.6, 8.2),
         (9.4, 7.3, 8.1, 10.2, 8.0),
-        (5.8, 8.0, 6.7, 7.4, 5.6),
+        (5.6, 8.0, 6.7, 7.4, 5.8),
     ],
     gains=[
         (0.5, 0.8, 0.3, 0.6, 0.8),
@@ -122,7 +122,10 @@ def two_layouts(old: tuple[float, ...], gains: tuple[float, ...]) -> Problem:
         parts=[
             Number(
                 name="margin_of_the_gain",
-                ask="What is the margin of the 95% interval for the new layout's gain, in minutes?",
+                ask="""
+                    The *gain* is the old layout's mean wait less the new one's. What is the margin of the 95% interval
+                    for the gain, in minutes?
+                    """,
                 value=margin,
                 working=rf"""
                     The two rows are not independent, but the five differences are. They are

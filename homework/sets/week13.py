@@ -62,8 +62,8 @@ def registry_log(first: int, third: int, pause: int) -> Problem:
             ),
             Written(
                 ask="""
-                    Hold your first replay against what really happened, and find the cause of any difference in the
-                    log. What does it mean for the prediction with two clerks?
+                    Hold your first replay against what really happened. If they differ, look in the log for the cause.
+                    What does it mean for the prediction with two clerks?
                     """,
                 points=2,
                 working=f"""
@@ -112,7 +112,7 @@ def two_market_days(fridays: tuple[int, ...], saturdays: tuple[int, ...]) -> Pro
         parts=[
             Number(
                 name="index_of_all_ten",
-                ask="What is the index of dispersion of all ten counts together? Divide the squares by $m - 1$.",
+                ask="What is the index of dispersion of all ten counts together? Divide the squares by 9.",
                 value=pooled_sum / 9,
                 working=f"""
                     The average is ${shown(mean(pooled))}$, and the squared distances from it add up to
@@ -123,7 +123,8 @@ def two_market_days(fridays: tuple[int, ...], saturdays: tuple[int, ...]) -> Pro
             Written(
                 ask="""
                     The owner concludes that customers must come in groups, and that a Poisson model is of no use to
-                    her. Make the tests that are needed, and say whether the counts support her.
+                    her. Test all ten counts together, make any further tests that are needed, and say whether the
+                    counts support her.
                     """,
                 working=rf"""
                     For all ten counts, the sum is $9 \times {shown(pooled_sum / 9)} = {shown(pooled_sum)}$, which is
@@ -209,7 +210,7 @@ def double_entries(rows: int, index: float, days: int) -> Problem:
     )
 
 
-@drawn_from(early=[30, 40, 45, 60], late=[20, 25, 36], hours=[7, 8], minutes=[30, 45])
+@drawn_from(early=[30, 35, 45, 60], late=[20, 25, 36], hours=[7, 8], minutes=[30, 45])
 def commuters_and_shoppers(early: int, late: int, hours: int, minutes: int) -> Problem:
     short = minutes / 60
     share = 2 * early / (2 * early + 4 * late)

@@ -18,7 +18,7 @@ def _row(label: object, values: Sequence[float]) -> list[object]:
     return [label, *(shown(value, 6) for value in values)]
 
 
-@drawn_from(editing=[3, 4, 5], drawing=[10, 12, 15], percent=[20, 40, 60], proofing=[2, 3])
+@drawn_from(editing=[4, 5, 6], drawing=[10, 12, 15], percent=[20, 40, 60], proofing=[2, 3])
 def three_articles(editing: int, drawing: int, percent: int, proofing: int) -> Problem:
     share = percent / 100
     demands = [editing, share * drawing, proofing]
@@ -132,7 +132,7 @@ def quarry_lorries(loading: int, tipping: int, driving: int) -> Problem:
 _TRIALS = [(6, 8.7, 10.1), (5, 7.5, 9), (4, 6.2, 7.5), (3, 4.7, 5.7), (10, 14.4, 16.7), (7.5, 11.7, 14.3)]
 
 
-@drawn_from(measured=_TRIALS, minutes=[3, 4, 5, 6, 8])
+@drawn_from(measured=_TRIALS, minutes=[2, 3, 5, 7, 8])
 def sealed_line(measured: tuple[float, float, float], minutes: int) -> Problem:
     old = [1.0]
     for an_hour in measured:
