@@ -4,14 +4,14 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from homework import _text
-from homework.problem import TOLERANCE, Count, Number, Problem, ProblemSet, Written
+from homework.problem import TOLERANCE, Chance, Count, Number, Problem, ProblemSet, Written
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 HOW_TO_ANSWER = """\
 Where a cell says `YOUR CODE HERE`, replace that line and the next by your answer, as a number or as a calculation. The
 cell after it only checks that you gave a number. It does not say whether the number is right. Where a cell says
-YOUR ANSWER HERE, double-click it and write your reasoning. You may add cells of your own.
+YOUR ANSWER HERE, double-click it and write your reasoning. You may add cells of your own, but delete none.
 
 Before you hand in, restart the kernel and run all cells. Keep this file's name."""
 
@@ -42,10 +42,10 @@ def _number_cells(label: str, part: Number) -> list[NotebookNode]:
         f"# Set {part.name} to {_text.form_of_answer(part)}.\n"
         f"### BEGIN SOLUTION\n{part.name} = {value}\n### END SOLUTION"
     )
-    check = (
-        f"_given = float({part.name})  # fails unless your answer is one number\n"
-        f"### BEGIN HIDDEN TESTS\nassert {test}\n### END HIDDEN TESTS"
-    )
+    check = f"_given = float({part.name})  # fails unless your answer is one number\n"
+    if isinstance(part, Chance):
+        check += 'assert 0 <= _given <= 1, "Give a number between 0 and 1, and not a percentage."\n'
+    check += f"### BEGIN HIDDEN TESTS\nassert {test}\n### END HIDDEN TESTS"
     return [
         _cell(new_code_cell(answer), f"answer-{label}", solution=True),
         _cell(new_code_cell(check), f"test-{label}", points=part.points),

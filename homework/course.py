@@ -14,7 +14,13 @@ from publishing._notebooks import write_notebook
 from publishing._pages import PAGE, copy_assets, write_index, write_page
 
 COURSE_ID = "queueing"
-NBGRADER_CONFIG = f'c = get_config()  # noqa: F821\nc.CourseDirectory.course_id = "{COURSE_ID}"\n'
+NBGRADER_CONFIG = f"""\
+c = get_config()  # noqa: F821
+c.CourseDirectory.course_id = "{COURSE_ID}"
+
+# With this check on, one student who copies a cell stops the marking of the whole class.
+c.CheckCellMetadata.enabled = False
+"""
 
 
 def _release(folder: Path, names: list[str]) -> None:

@@ -17,9 +17,9 @@ COURSES = {"A first course": [*LESSONS, CYCLIC], "A graduate course": [name for 
 
 
 def weeks(course):
-    """The cells of each row: the week, its lectures, its reading, its aim and its exercises."""
+    """For each week, its number, its lectures, its reading and its exercises."""
     section = TEXT.partition(f"## {course}\n")[2].partition("\n## ")[0]
-    return [row.strip("| ").split(" | ") for row in re.findall(r"^\| \d+ \|.*", section, re.MULTILINE)]
+    return re.findall(r"\*\*Week (\d+)\.\*\* .+\n\n- Lectures: (.+)\n- Reading: (.+)\n- Exercises: (.+)", section)
 
 
 def lectures(name):
@@ -46,7 +46,7 @@ def test_a_course_has_two_lectures_a_week_in_the_order_of_its_decks(course):
 
 @pytest.mark.parametrize("course", COURSES)
 def test_a_weeks_lectures_and_exercises_are_on_its_reading(course):
-    for _, taught, reading, _, listed in weeks(course):
+    for _, taught, reading, listed in weeks(course):
         links = {PurePosixPath(path): text for text, path in re.findall(r"\[(.+?)\]\(\.\./(\S+?\.ipynb)", reading)}
         assert all(text == title(BOOK[name]) for name, text in links.items() if text[0].isdigit())
         assert sum(lecture in taught for name in links for lecture in lectures(name)) == 2
@@ -55,6 +55,6 @@ def test_a_weeks_lectures_and_exercises_are_on_its_reading(course):
 
 def test_every_exercise_is_set_and_the_readme_counts_them():
     everything = {number for name in BOOK for number in exercises(name)}
-    assert {number for course in COURSES for row in weeks(course) for number in spelled_out(row[4])} == everything
+    assert {number for course in COURSES for row in weeks(course) for number in spelled_out(row[3])} == everything
     assert len(everything) >= 220
     assert f"{len(everything)} exercises" in (ROOT / "README.md").read_text(encoding="utf-8")

@@ -84,6 +84,10 @@ def test_nbgrader_gives_right_answers_every_point_and_wrong_ones_none(course, tm
     hand_in(course, "week04", "right", right)
     hand_in(course, "week04", "wrong", wrong)
     hand_in(course, "week04", "half", lambda part: right(part) if part.name == "chance_of_waiting" else None)
+    path = hand_in(course, "week04", "copier", right)
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells.insert(4, nbformat.from_dict({**notebook.cells[3], "id": "a-copy"}))  # as copy and paste does
+    nbformat.write(notebook, path)
     path = hand_in(course, "week04", "tamperer", wrong)
     path.write_text(path.read_text(encoding="utf-8").replace("_given = float", "# "), encoding="utf-8")
 
@@ -92,7 +96,7 @@ def test_nbgrader_gives_right_answers_every_point_and_wrong_ones_none(course, tm
     rows = list(csv.DictReader((course / "grades.csv").read_text(encoding="utf-8").splitlines()))
     automatic = sum(part.points for part in parts("week04").values() if isinstance(part, Number))
     scores = {row["student_id"]: float(row["score"]) for row in rows}
-    assert scores == {"right": automatic, "wrong": 0, "half": 2, "tamperer": 0}
+    assert scores == {"right": automatic, "wrong": 0, "half": 2, "copier": automatic, "tamperer": 0}
     assert {float(row["max_score"]) for row in rows} == {sum(part.points for part in parts("week04").values())}
 
 
@@ -121,7 +125,9 @@ def test_no_answer_is_in_what_students_get(course, name):
                 r"YOUR ANSWER HERE|# Set .*\n# YOUR CODE HERE\nraise NotImplementedError\(\)", cell.source
             )
         elif cell.cell_type == "code":
-            assert re.fullmatch(r"_given = float\(\w+\)  # [a-z ]+", cell.source)
+            assert re.fullmatch(
+                r"_given = float\(\w+\)  # [a-z ]+(\nassert 0 <= _given <= 1, \D+0 and 1\D+)?", cell.source
+            )
 
     paper = BeautifulSoup((course / "print" / f"{name}.html").read_text(encoding="utf-8"), "html.parser").get_text()
     handed_out = json.dumps(notebook, ensure_ascii=False) + paper
@@ -161,7 +167,8 @@ def test_the_formula_sheet_prints(course, tab):
     tab.evaluate("async () => { await MathJax.startup.promise; }")
     text = tab.inner_text("body")
     assert all(name in text for name in ("Little's law", "Erlang C", "Cobham", "Kingman", "mean value analysis"))
-    assert not any(name in text for name in ("Derived in", "import", "Find your situation", "Kaufman"))
+    assert not any(name in text for name in ("Derived in", "Find your situation", "Kaufman", "package"))
+    assert tab.locator("code").count() == 0
     too_wide = """blocks => blocks.filter(block => block.querySelector("svg").getBoundingClientRect().width
         > block.clientWidth).map(block => block.textContent)"""
     assert tab.eval_on_selector_all(".math.block", too_wide) == []

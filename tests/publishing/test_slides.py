@@ -94,6 +94,8 @@ def test_the_steps_come_in_order(build):
         ("<<code: draw>>", "no piece of code"),
         ("<<picture: A dot>>", "there is no mark"),
         ("See <<figure: A dot>>", "on a line of its own"),
+        ("**Question.** Why?\n**Answer.** So.", "a paragraph of its own"),
+        ("**Question.** Why?\n\n**Answer:** So.", "a paragraph of its own"),
         ("<<notes: Second>>", "needs one <<notes"),
     ],
 )
