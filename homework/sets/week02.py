@@ -41,8 +41,9 @@ def table_tennis(serving: float, receiving: float) -> Problem:
                 working=rf"""
                     Both $2$ and $-2$ are targets now, and each step costs one point:
 
-                    $$m_0 = 1 + {a}\,m_1 + {not_a}\,m_{{-1}}, \qquad m_1 = 1 + {not_b}\,m_0,
-                    \qquad m_{{-1}} = 1 + {b}\,m_0 .$$
+                    $$m_0 = 1 + {a}\,m_1 + {not_a}\,m_{{-1}} ,$$
+
+                    $$m_1 = 1 + {not_b}\,m_0, \qquad m_{{-1}} = 1 + {b}\,m_0 .$$
 
                     Together they give $m_0 = 2 + {shown(1 - both - neither)}\,m_0$, so
                     $m_0 = 2/{shown(both + neither)}$.

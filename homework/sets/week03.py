@@ -182,8 +182,9 @@ def ambulance_watched(calls: float, taken: float, released: float, home: int) ->
 
                     $$\tilde q_{{10}} = {treated} \cdot \tfrac{{{home}}}{{{shown(out)}}} = {shown(scene_to_base)},
                     \quad \tilde q_{{20}} = {released} \cdot \tfrac{{{home}}}{{{shown(out)}}}
-                    = {shown(hospital_to_base)},
-                    \quad \tilde q_{{21}} = {released} \cdot \tfrac{{{calls}}}{{{shown(out)}}}
+                    = {shown(hospital_to_base)} ,$$
+
+                    $$\tilde q_{{21}} = {released} \cdot \tfrac{{{calls}}}{{{shown(out)}}}
                     = {shown(hospital_to_scene)} .$$
 
                     The rates $\tilde q_{{01}} = {calls}$ and $\tilde q_{{12}} = {taken}$ are as before, and the detour
@@ -221,8 +222,9 @@ def ambulance_watched(calls: float, taken: float, released: float, home: int) ->
                     chain from which that state was removed:
 
                     $$w_1 = \frac{{{calls}}}{{{shown(back)}}} = {shown(w1)}, \qquad
-                    w_2 = \frac{{{taken}\,w_1}}{{{released}}} = {shown(w2)}, \qquad
-                    w_3 = \frac{{{treated}\,w_1 + {released}\,w_2}}{{{shown(out)}}} = {shown(w3)} .$$
+                    w_2 = \frac{{{taken}\,w_1}}{{{released}}} = {shown(w2)} ,$$
+
+                    $$w_3 = \frac{{{treated}\,w_1 + {released}\,w_2}}{{{shown(out)}}} = {shown(w3)} .$$
 
                     The total is ${shown(total)}$, so the share is $(1 + {shown(w3)})/{shown(total)}$.
                     """,

@@ -51,8 +51,9 @@ def three_articles(editing: int, drawing: int, percent: int, proofing: int) -> P
                     $D_1 = {share} \times {drawing} = {shown(demands[1])}$ and $D_2 = {proofing}$. Start from
                     $L_i(0) = 0$, and repeat
 
-                    $$T_i(N) = D_i\,\bigl(1 + L_i(N-1)\bigr), \qquad X(N) = \frac{{N}}{{\sum_i T_i(N)}}, \qquad
-                    L_i(N) = X(N)\,T_i(N) .$$
+                    $$T_i(N) = D_i\,\bigl(1 + L_i(N-1)\bigr), \qquad X(N) = \frac{{N}}{{\sum_i T_i(N)}} ,$$
+
+                    $$L_i(N) = X(N)\,T_i(N) .$$
 
                     {table(["$N$", "$T_0$", "$T_1$", "$T_2$", "$X$", "$L_0$", "$L_1$", "$L_2$"], *rows)}
 
