@@ -8,6 +8,15 @@ function sizeFigure(image) {
   image.parentElement.style.height = `${zoom * image.naturalHeight}px`;
 }
 
+// A browser would break the line between a formula and its full stop.
+function keepPunctuation(formula) {
+  const text = formula.nextSibling;
+  const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[.,:;?)]+/);
+  if (!marks) return;
+  formula.append(marks[0]);
+  text.data = text.data.slice(marks[0].length);
+}
+
 // The notes hold most of a deck's formulas, so each slide's are typeset only when it is reached.
 function typesetNotes(slide) {
   const notes = slide.querySelector(".notes:not(.typeset)");
@@ -21,6 +30,7 @@ function typesetNotes(slide) {
 MathJax.startup.pageReady = async () => {
   const deck = document.querySelector(".reveal");
   await Promise.all([...document.fonts].map((font) => font.load()));
+  deck.querySelectorAll(".body span.math").forEach(keepPunctuation);
   await MathJax.typesetPromise([...deck.querySelectorAll("section > :not(.notes)")]);
   for (const image of deck.querySelectorAll(".body img")) {
     await image.decode();
