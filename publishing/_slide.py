@@ -12,6 +12,7 @@ from publishing._excerpts import Page, SlideError, rounded
 # A mark reads <<kind>>, <<kind: words>> or <<kind: words :: option>>.
 MARK = re.compile(r"<<(?P<kind>\w+)(?::\s*(?P<words>.+?))?(?:\s+::\s+(?P<option>.+?))?>>")
 BLOCK = re.compile(rf"^{MARK.pattern}[ \t]*$|^```derivation[ \t]*\n(?P<derivation>(?s:.*?))^```[ \t]*$", re.MULTILINE)
+MISPLACED_ANSWER = re.compile(r"\bAnswer:|.\s+Answer\.")  # with a colon, or after other text in its paragraph
 NEXT_STEP = "<hr>"  # stands for a step until the parts are numbered
 
 
@@ -109,7 +110,7 @@ def body(text: str, page: Page) -> str:
             step_is_due = True
             part.decompose()
             continue
-        if re.search(r"\bAnswer:|.\s+Answer\.", part.get_text()):
+        if MISPLACED_ANSWER.search(part.get_text()):
             raise SlideError(
                 "an answer must be a paragraph of its own that starts with **Answer.**, or it shows too soon"
             )

@@ -1,20 +1,14 @@
 """A browser for the slides and the problem sets, which open from files. The site's tests serve their own pages."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
-BROWSERS = ("chromium", "google-chrome", "chromium-browser")
-FLAGS = [f"--disable-{name}" for name in ("background-networking", "component-update", "sync", "quic", "gpu")]
+from tests.chromium import FLAGS, find_chromium
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        (pytest.fail if "CI" in os.environ else pytest.skip)("these tests need Chromium")
+    path = find_chromium()
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=FLAGS) as browser:
         yield browser
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -19,20 +18,13 @@ import pytest
 import yaml
 from playwright.sync_api import expect, sync_playwright
 
+from tests.chromium import FLAGS, find_chromium
+
 ROOT = Path(__file__).parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
 PAGES = [TOC["root"], *re.findall(r"file: (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))]
 CHAPTERS = [name for name in PAGES if name.startswith("book/chapters/")]
-BROWSERS = ("chromium", "google-chrome", "chromium-browser")
-FLAGS = [f"--disable-{name}" for name in ("background-networking", "component-update", "sync", "quic", "gpu")]
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
-
-
-def find_chromium():
-    if path := next(filter(None, map(shutil.which, BROWSERS)), None):
-        return path
-    reason = f"the site's tests need Chromium, and none of {', '.join(BROWSERS)} is on PATH"
-    return pytest.fail(reason) if "CI" in os.environ else pytest.skip(reason)
 
 
 @pytest.fixture(scope="module")

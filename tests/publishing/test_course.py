@@ -128,9 +128,8 @@ def test_no_link_dangles_and_nothing_is_fetched_from_outside(built):
 
 @every_notebook
 def test_a_deck_has_no_solution(built, name):
-    deck = (ROOT / "book" / name).with_suffix(".slides.md").read_text(encoding="utf-8")
     shown = soup(built / "slides" / f"{name.stem}.html").body.get_text()
-    assert [secret for secret in secrets(BOOK[name]) if secret in shown and secret not in deck] == []
+    assert [secret for secret in secrets(BOOK[name]) if secret in shown] == []
 
 
 @every_notebook
